@@ -1,0 +1,14 @@
+/** The stories' shared look. A story is a `<Stage>` around a few `<Card>`s. */
+import './base.css';
+import './controls.css';
+import './parts.css';
+
+export { Button, Choice, Switch, TextField } from './controls.js';
+export { CountryRow, CountryTile, Sparkline } from './country.js';
+export { formatNumber, formatSeconds, messageOf } from './format.js';
+export { useApi, useLatest, useNow } from './hooks.js';
+export { Badge, Card, Figure, Notice, Skeleton, Toolbar, type Tone } from './layout.js';
+export { EntryBadge, LifetimeBar } from './lifetime.js';
+export { ServerPanel } from './server-panel.js';
+export { Stage } from './stage.js';
+export { latencyControl, rangeControl } from './story-controls.js';
