@@ -8,6 +8,7 @@ export { CountryRow, CountryTile, Sparkline } from './country.js';
 export { formatNumber, formatSeconds, messageOf } from './format.js';
 export { useApi, useLatest, useNow } from './hooks.js';
 export { Badge, Card, Figure, Notice, Skeleton, Toolbar, type Tone } from './layout.js';
+export { Log, useLog, type LogLine } from './log.js';
 export { EntryBadge, LifetimeBar } from './lifetime.js';
 export { ServerPanel } from './server-panel.js';
 export { Stage } from './stage.js';

@@ -1,7 +1,7 @@
 /** Helpers for play functions. */
-import { within } from 'storybook/test';
+import { within, type queries } from 'storybook/test';
 
-type Queries = ReturnType<typeof within<typeof import('storybook/test').queries>>;
+type Queries = ReturnType<typeof within<typeof queries>>;
 
 /** Queries within the `<Card>` of this title, which leaves out the notes and the inspector. */
 export async function findCard(root: HTMLElement, title: string): Promise<Queries> {
@@ -38,4 +38,18 @@ export async function recordStates(
     observer.disconnect();
   }
   return states;
+}
+
+/** Lets the clock move between two steps, so that their deadlines differ. */
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+/** The lines of the `<Log>` whose label starts so, oldest first, each as "text badge". */
+export function linesOf(root: HTMLElement, label: string): string[] {
+  const texts = root.querySelectorAll(`.kit-log[aria-label^="${label}"] code`);
+  return Array.from(
+    texts,
+    (text) => `${text.textContent} ${text.nextSibling?.textContent}`,
+  ).reverse();
 }

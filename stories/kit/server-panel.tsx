@@ -3,12 +3,17 @@ import type { LoggedRequest } from '../api/client.js';
 import { Switch } from './controls.js';
 import { formatSeconds } from './format.js';
 import { useApi, useLatest } from './hooks.js';
-import { Badge, Card, type Tone } from './layout.js';
+import { Card, type Tone } from './layout.js';
+import { Log, type LogLine } from './log.js';
 
-function toneOf({ outcome }: LoggedRequest): Tone {
+function toneOf(outcome: LoggedRequest['outcome']): Tone {
   if (outcome === 'pending') return 'busy';
   if (outcome === 'aborted') return 'neutral';
   return outcome === 200 ? 'good' : 'bad';
+}
+
+function lineOf({ number, method, path, outcome }: LoggedRequest): LogLine {
+  return { number, text: `${method} ${path}`, badge: String(outcome), tone: toneOf(outcome) };
 }
 
 /** The story's latency and failure switches, and its latest requests. */
@@ -36,16 +41,7 @@ export function ServerPanel(): ReactElement {
   );
   return (
     <Card title="Server" actions={switches} flush>
-      <ol className="kit-log" aria-label="Requests, newest first" tabIndex={0}>
-        {requests.map((request) => (
-          <li key={request.number}>
-            <small>{request.number}</small>
-            <code className="kit-grow">{`${request.method} ${request.path}`}</code>
-            <Badge tone={toneOf(request)}>{request.outcome}</Badge>
-          </li>
-        ))}
-        {requests.length === 0 && <li className="kit-muted">No requests yet.</li>}
-      </ol>
+      <Log label="Requests, newest first" lines={requests.map(lineOf)} />
     </Card>
   );
 }

@@ -3,6 +3,7 @@ import { CacheInspector } from 'halflife-cache/inspector';
 import { CacheScope } from 'halflife-cache/react';
 import { useEffect, useState, type ReactElement, type ReactNode } from 'react';
 import { ApiClient } from '../api/client.js';
+import { Excerpt } from './excerpt.js';
 import { ServerPanel } from './server-panel.js';
 
 interface StageProps {
@@ -17,6 +18,8 @@ interface StageProps {
   setUp?(scope: Scope): void | (() => void);
   /** Whether the inspector stands beside the story or waits, closed, at the edge. Default inline. */
   inspector?: 'inline' | 'docked';
+  /** A file imported with `?raw`. Its `#region excerpt` parts are shown under the story. */
+  source?: string;
   children: ReactNode;
 }
 
@@ -42,7 +45,7 @@ function withCode(text: string): ReactNode[] {
 
 /** The page around a story: its notes, its own scope and API client, and the inspector. */
 export function Stage(props: StageProps): ReactElement {
-  const { title, summary, notes, latency, inspector = 'inline', children } = props;
+  const { title, summary, notes, latency, inspector = 'inline', source, children } = props;
   const scope = useOwnScope(props);
   return (
     <div className="kit-stage" data-inspector={inspector}>
@@ -63,6 +66,7 @@ export function Stage(props: StageProps): ReactElement {
             <div className="kit-stack">
               {children}
               {latency !== undefined && <ServerPanel />}
+              {source && <Excerpt source={source} />}
             </div>
             <CacheInspector mode={inspector} theme="light" defaultOpen={inspector === 'inline'} />
           </div>
