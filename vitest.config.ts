@@ -11,6 +11,7 @@ export default defineConfig({
       thresholds: { lines: 95, branches: 90 },
     },
     projects: [
+      './vitest.stories.config.ts',
       {
         extends: true,
         test: {

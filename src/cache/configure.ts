@@ -1,0 +1,117 @@
+import { tick } from '../expiry/ageing.js';
+import { evict, evictIfTooLarge } from '../expiry/eviction.js';
+import { measure } from '../expiry/storing.js';
+import type { Fields } from '../keys/kinds.js';
+import { followPage } from '../loading/page.js';
+import { backOff, cancelRetry } from '../loading/retry.js';
+import { message, type Core } from '../state/core.js';
+import { UNSTORED, type Slot } from '../state/slot.js';
+import { touch, transact } from '../state/transaction.js';
+import { schedule } from '../store/queue.js';
+import { listed } from '../store/recency.js';
+import { sizeInBytes } from '../store/size.js';
+import { allSlots } from '../store/trie.js';
+import type { CacheOptions, OptionChanges, Settings } from './options.js';
+import { CACHE_RULES, checkOptions } from './validation.js';
+
+const FIVE_MINUTES = 300_000;
+
+/** Checks the options of a new cache, and gives its defaults. */
+export function defaultsFor<K, V>(options: CacheOptions<K, V>): Settings<K, V> {
+  checkOptions(options?.name, options, CACHE_RULES, 'expiry');
+  // With no loader nothing could bring a value back, so nothing is taken away unasked.
+  const { load, maxBytes } = options;
+  return {
+    name: '',
+    load: undefined,
+    maxEntries: load && maxBytes === undefined ? 1000 : 0,
+    maxBytes: 0,
+    maxEntryBytes: 0,
+    sizeOf: defaultSizeOf,
+    lifetime: load ? FIVE_MINUTES : Infinity,
+    expiry: undefined,
+    staleFor: load ? FIVE_MINUTES : 0,
+    allowStale: true,
+    delegate: undefined,
+    retry: 3,
+    retryDelay: backOff,
+    autoRefresh: 'visible',
+    refreshOnFocus: false,
+    environment: undefined,
+    tags: undefined,
+    hash: undefined,
+    enabled: true,
+    global: false,
+  };
+}
+
+function defaultSizeOf(value: unknown): number {
+  return sizeInBytes(value);
+}
+
+/** The settings after a change. `lifetime` and `expiry` each replace the other. */
+export function merged<K, V>(core: Core<K, V>, changes: CacheOptions<K, V>): Settings<K, V> {
+  const settings: Fields = { ...core.defaults, ...core.settings };
+  for (const name in changes) {
+    settings[name] = (changes as Fields)[name] ?? (core.defaults as Fields)[name];
+  }
+  if (changes.lifetime !== undefined) settings.expiry = undefined;
+  settings.lifetime = settings.expiry ? undefined : (settings.lifetime ?? core.defaults.lifetime);
+  return Object.freeze(settings) as Settings<K, V>;
+}
+
+function isSized<K, V>({ maxBytes, maxEntryBytes }: Settings<K, V>): boolean {
+  return [maxBytes, maxEntryBytes].some((limit) => limit > 0 && limit < Infinity);
+}
+
+/** Puts settings in force, with what the hot paths derive from them. */
+export function adopt<K, V>(core: Core<K, V>, settings: Settings<K, V>): void {
+  core.settings = settings;
+  core.entryLimit = settings.maxEntries || Infinity;
+  core.byteLimit = settings.maxBytes || Infinity;
+  core.entryByteLimit = settings.maxEntryBytes || Infinity;
+  core.sized = isSized(settings);
+  core.open = settings.enabled && !core.disposed;
+  core.plainReads = core.open && !settings.expiry?.onAccess;
+}
+
+/** `configure`. If an option is bad, or `sizeOf` throws, nothing changes. */
+export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>): void {
+  const old = core.settings;
+  checkOptions(old.name, changes, CACHE_RULES, 'expiry');
+  for (const name of ['hash', 'global']) {
+    if (name in changes) throw new TypeError(message(core, `${name} is fixed at creation`));
+  }
+  transact(() => {
+    const settings = merged(core, changes);
+    const sized = isSized(settings);
+    const resize = sized !== core.sized || (sized && settings.sizeOf !== old.sizeOf);
+    const stored = resize || settings.maxEntryBytes !== old.maxEntryBytes ? allSlots(core) : [];
+    if (resize) resizeAll(core, stored, sized ? settings.sizeOf : () => 0);
+    adopt(core, settings);
+
+    const now = Date.now();
+    if (settings.environment !== old.environment) followPage(core);
+    for (const slot of core.active) {
+      touch(slot);
+      if (!settings.load) cancelRetry(slot.activity!);
+    }
+    // How long expired values are held may have changed, so each gets a new look.
+    for (const slot of listed(core.expired)) schedule(slot, now, now);
+    tick(core);
+    stored.forEach(evictIfTooLarge);
+    evict(core, now);
+  });
+}
+
+function resizeAll<K, V>(
+  core: Core<K, V>,
+  slots: Slot<K, V>[],
+  sizeOf: (value: V, key: K) => number,
+): void {
+  const sizes = slots.map((slot) =>
+    slot.phase < UNSTORED ? measure(core, slot.value!, slot.key, sizeOf) : 0,
+  );
+  slots.forEach((slot, index) => (slot.size = slot.phase < UNSTORED ? sizes[index]! : 0));
+  core.bytes = allSlots(core).reduce((sum, slot) => sum + slot.size, 0);
+}

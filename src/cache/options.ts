@@ -1,0 +1,58 @@
+import type { Delegate } from '../expiry/delegate.js';
+import type { ExpiryPolicy } from '../expiry/policy.js';
+import type { Environment } from '../loading/page.js';
+import type { Loader } from '../loading/types.js';
+
+/** The options of `createCache`. All times are in milliseconds. */
+export interface CacheOptions<K, V> {
+  /** For reports, `find`, storage and sharing. Default: `''`. */
+  name?: string;
+  /** Fetches a key's value. Put it before other options that take a value, for type inference. */
+  load?: Loader<K, V>;
+  /** The most entries; 0 or `Infinity`: no limit. Default: 1,000 with a loader and no `maxBytes`. */
+  maxEntries?: number;
+  /** The most bytes of all values; 0 or `Infinity`: no limit. Default: 0. */
+  maxBytes?: number;
+  /** A larger value is not stored, and the key's old value goes. Default: 0, no limit. */
+  maxEntryBytes?: number;
+  /** A value's size in bytes. Called only when a byte limit is set. Default: `sizeInBytes`. */
+  sizeOf?(value: V, key: K): number;
+  /** How long a value is fresh after each write; 0: for ever. Default: 5 minutes with a loader. */
+  lifetime?: number;
+  /** A policy that sets deadlines, in place of `lifetime`. */
+  expiry?: ExpiryPolicy<K, V>;
+  /** How long an unwatched value is held after it expires. Default: 5 minutes with a loader. */
+  staleFor?: number;
+  /** False removes a value the moment it expires, watched or not. Default: true. */
+  allowStale?: boolean;
+  /** Has a say at half-life and at expiry. In a `WeakRef`, the cache does not keep it alive. */
+  delegate?: Delegate<K, V> | WeakRef<Delegate<K, V>>;
+  /** How often a watched key's failed load is retried. `failures` starts at 1. Default: 3. */
+  retry?: number | ((failures: number, error: unknown) => boolean);
+  /** The wait before a retry. Default: about 1, 2, 4… s with jitter, at most 30 s. */
+  retryDelay?: number | ((failures: number, error: unknown) => number);
+  /** When timers reload watched keys. Default: `'visible'`, while the page is. */
+  autoRefresh?: 'visible' | 'always' | false;
+  /** Reloads all watched keys on focus or reconnect, at most once in 5 s. Default: false. */
+  refreshOnFocus?: boolean;
+  /** Says whether the app is visible and online. Default: the browser's own state. */
+  environment?: Environment;
+  /** The tags of an entry, for filters. */
+  tags?(value: V, key: K): readonly string[] | undefined;
+  /** A string or number that identifies a key, in place of equality by value. */
+  hash?(key: K): string | number;
+  /** When false, reads miss and writes store nothing; loads still reach callers. Default: true. */
+  enabled?: boolean;
+  /** The same instance in every scope, for data that is the same for everyone. Default: false. */
+  global?: boolean;
+}
+
+type WithoutDefault = 'load' | 'lifetime' | 'expiry' | 'delegate' | 'environment' | 'tags' | 'hash';
+
+/** The options in force, with their defaults. `lifetime` is `undefined` under an `expiry` policy. */
+export type Settings<K, V> = Readonly<
+  Required<Omit<CacheOptions<K, V>, WithoutDefault>> & Pick<CacheOptions<K, V>, WithoutDefault>
+>;
+
+/** What `configure` may change. An option set to `undefined` goes back to its default. */
+export type OptionChanges<K, V> = Omit<CacheOptions<K, V>, 'hash' | 'global'>;

@@ -1,0 +1,113 @@
+import { catchUp, sweep } from '../expiry/ageing.js';
+import { abortLoad, isCurrent, outdateLoad, takeWaiters } from '../loading/flight.js';
+import { recover } from '../loading/retry.js';
+import { message, type Core } from '../state/core.js';
+import { STALE, UNSTORED, type Slot } from '../state/slot.js';
+import { isFresh } from '../state/standing.js';
+import { send, touch, transact } from '../state/transaction.js';
+import { announce, expire, remove } from '../store/entries.js';
+import { partsOf, select, startsWith, type Filter } from '../store/select.js';
+import { allSlots } from '../store/trie.js';
+import { emitter } from '../streams/events.js';
+
+/** Deletes a key, and gives its value if that was fresh. */
+export function deleteSlot<K, V>(slot: Slot<K, V>): V | undefined {
+  const now = Date.now();
+  catchUp(slot, now);
+  const value = isFresh(slot, now) ? slot.value : undefined;
+  remove(slot, 'delete');
+  forgetLoads(slot);
+  return value;
+}
+
+function forgetLoads<K, V>(slot: Slot<K, V>): void {
+  if (slot.activity) recover(slot.activity);
+  outdateLoad(slot);
+}
+
+/** Expires a key's value now, and outdates its load. */
+export function invalidateSlot<K, V>(slot: Slot<K, V>): void {
+  const now = Date.now();
+  catchUp(slot, now);
+  if (slot.phase < STALE) expire(slot, 'invalidate', now);
+  else if (slot.phase === UNSTORED && !slot.core.settings.allowStale) remove(slot, 'invalidate');
+  else announce(slot, 'invalidate');
+  outdateLoad(slot);
+}
+
+/** `deleteAll` and `invalidateAll`. Gives the number of stored values that matched. */
+export function removeAll<K, V>(
+  core: Core<K, V>,
+  change: 'delete' | 'invalidate',
+  filter: Filter<K, V>,
+): number {
+  const parts = partsOf(core, filter);
+  return transact(() => {
+    sweep(core, Date.now());
+    // All are picked first, so a `where` that throws changes nothing.
+    const slots = select(core, parts);
+    const count = slots.filter((slot) => slot.phase < UNSTORED).length;
+    if (parts.tags || parts.where) {
+      // Whether these match a load in flight is known only when it lands.
+      for (const load of core.loads) {
+        if (!load.live && startsWith(load.slot.key, parts.prefix))
+          (load.filters ??= []).push(parts);
+      }
+    }
+    for (const addon of core.addons) addon.bulk?.(change, parts, slots);
+    slots.forEach(change === 'delete' ? deleteSlot : invalidateSlot);
+    return count;
+  });
+}
+
+/** Empties every slot, with no event for each. */
+function removeEverything<K, V>(core: Core<K, V>): void {
+  for (const slot of allSlots(core)) remove(slot);
+  for (const slot of core.active) slot.activity!.overlay?.discard();
+}
+
+/** `clear`. */
+export function clear<K, V>(core: Core<K, V>): number {
+  return transact(() => {
+    core.clearedAt = Date.now();
+    sweep(core, core.clearedAt);
+    const { count } = core;
+    core.counters.clears++;
+    removeEverything(core);
+    for (const addon of core.addons) addon.cleared?.();
+    emitter(core)?.({ type: 'clear', count });
+    [...core.active].forEach(forgetLoads);
+    return count;
+  });
+}
+
+/** `dispose`. Add-ons stop first, so that what they have stored or shared stays. */
+export function dispose<K, V>(core: Core<K, V>): void {
+  if (core.disposed) return;
+  transact(() => {
+    const error = new DOMException(message(core, 'it was disposed'), 'AbortError');
+    core.disposed = true;
+    core.open = core.plainReads = false;
+    core.home.members.delete(core.anchor.weak as WeakRef<Core>);
+    for (const addon of core.addons.splice(0)) addon.disposed?.();
+    removeEverything(core);
+    for (const slot of core.active) {
+      const activity = slot.activity!;
+      recover(activity);
+      activity.demand = 0;
+      touch(slot);
+      for (const waiter of takeWaiters(slot)) waiter.reject(error);
+      for (const watcher of activity.watchers) send(completer, watcher);
+      activity.watchers.clear();
+    }
+    for (const load of core.loads) {
+      if (!isCurrent(load)) load.starter?.reject(error);
+      abortLoad(load);
+    }
+    core.page?.unsubscribe();
+    send(completer, core.events);
+  });
+}
+
+/** Completion waits its turn, behind the news that is already queued. */
+const completer = { next: (stream: { complete?(): void }): void => stream.complete?.() };

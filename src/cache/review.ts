@@ -1,0 +1,63 @@
+import { catchUpAsking } from '../expiry/ageing.js';
+import { abandonIfUnwanted } from '../loading/flight.js';
+import { refreshAtHalfLife, startLoad } from '../loading/start.js';
+import type { Activity } from '../state/activity.js';
+import { FRESH, STALE, type Slot } from '../state/slot.js';
+import { halfLifeOf, isAwake, isFresh, isLive, wantsLoad } from '../state/standing.js';
+import { schedule } from '../store/queue.js';
+import { prune } from '../store/trie.js';
+import { publish } from '../streams/entry.js';
+
+/**
+ * Brings a touched slot to rest. Changes only record what happened; what follows from it (loads,
+ * timers, news for watchers, letting go) is decided here, from the state alone.
+ */
+export function review<K, V>(slot: Slot<K, V>): void {
+  const { activity } = slot;
+  if (activity) {
+    if (!activity.dirty) return;
+    const now = Date.now();
+    activity.dirty = false;
+    advance(slot, activity, now);
+    // If that changed anything the slot is queued again, and watchers hear only the outcome.
+    if (activity.dirty) return;
+    if (activity.pins || activity.load) {
+      activity.dirty = true;
+      publish(slot, now);
+      activity.dirty = false;
+      return;
+    }
+    slot.activity = undefined;
+    slot.core.active.delete(slot);
+  }
+  prune(slot);
+}
+
+function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number): void {
+  const { core } = slot;
+  if (activity.pins) catchUpAsking(slot, now);
+  if (now >= timedHalfLife(slot) && isFresh(slot, now)) refreshAtHalfLife(slot, now);
+
+  const waiter = activity.waiters[0];
+  if (activity.load) abandonIfUnwanted(activity.load);
+  else if (waiter) startLoad(slot, waiter.loader);
+  else if (wantsLoad(slot, now)) startLoad(slot, core.settings.load!);
+
+  if (!activity.pins) return;
+  const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;
+  const nextTry = activity.nextTry > now ? activity.nextTry : Infinity;
+  schedule(slot, Math.min(timedHalfLife(slot), expiry, nextTry), now);
+}
+
+/** When the timer is to announce the half-life, if it is. */
+function timedHalfLife<K, V>(slot: Slot<K, V>): number {
+  const { core } = slot;
+  const isTimed =
+    slot.phase === FRESH &&
+    slot.activity!.demand &&
+    core.open &&
+    core.settings.autoRefresh &&
+    isAwake(core) &&
+    !isLive(slot);
+  return isTimed ? halfLifeOf(slot) : Infinity;
+}

@@ -1,0 +1,181 @@
+import { coreOf, type Cache } from '../cache/cache.js';
+import { write } from '../cache/writes.js';
+import { describe } from '../errors.js';
+import { catchUpAsking } from '../expiry/ageing.js';
+import { pin, unpin } from '../expiry/eviction.js';
+import { abortLoad } from '../loading/flight.js';
+import { startLoad } from '../loading/start.js';
+import type { Overlay, Waiter } from '../state/activity.js';
+import { message } from '../state/core.js';
+import type { Slot } from '../state/slot.js';
+import { isFresh, isShown } from '../state/standing.js';
+import { touch, transact } from '../state/transaction.js';
+import { locate } from '../store/trie.js';
+
+/** A change that is shown but not confirmed. Only the first `commit` or `rollback` counts. */
+export interface OptimisticLayer<V = unknown> {
+  /** Writes `value`, or else the change. If its base is stale or has moved on, reloads instead. */
+  commit(value?: V): void;
+  /** Takes this change away, and leaves the others. */
+  rollback(): void;
+}
+
+interface Layer<V> {
+  readonly change: (value: V) => V;
+  /** The key's count of landed loads when the layer began. */
+  readonly landings: number;
+  /** Committed, and shown only until a reload confirms it. */
+  committed: boolean;
+}
+
+/** What a stack shows over one confirmed value. */
+interface Shown<V> {
+  readonly confirmed: V;
+  readonly value: V;
+}
+
+/** The layers of one key, oldest first. It pins the key for as long as it has any. */
+class LayerStack<K, V> implements Overlay<V> {
+  #layers: Layer<V>[] = [];
+  #shown: Shown<V> | undefined;
+  /** Takes back the wait for the reload that is to confirm the committed layers. */
+  #stopWaiting: (() => void) | undefined;
+  readonly #slot: Slot<K, V>;
+
+  constructor(slot: Slot<K, V>) {
+    this.#slot = slot;
+    pin(slot);
+    slot.activity!.overlay = this;
+  }
+
+  show(confirmed: V): V {
+    if (!this.#shown || !Object.is(this.#shown.confirmed, confirmed)) {
+      this.#shown = { confirmed, value: this.#layers.reduce(applyLayer, confirmed) };
+    }
+    return this.#shown.value;
+  }
+
+  discard(): void {
+    this.#stopWaiting?.();
+    this.#keep([]);
+  }
+
+  /** Adds a layer. `shown` is what the whole stack then shows, if that is known already. */
+  add(change: (value: V) => V, shown?: Shown<V>): Layer<V> {
+    const activity = this.#slot.activity!;
+    const layer = { change, landings: activity.landings, committed: false };
+    this.#stopWaiting?.();
+    this.#keep([...this.#layers, layer]);
+    this.#shown = shown;
+    // A reload may or may not hold this change, which would then flicker away or show twice.
+    const { load } = activity;
+    if (shown && load && !load.live && !load.starter && !activity.waiters.length) {
+      activity.due = true;
+      abortLoad(load);
+    }
+    return layer;
+  }
+
+  commit(layer: Layer<V>, value: V | undefined): void {
+    const slot = this.#slot;
+    if (!this.#isPending(layer)) return;
+    const isSoundBase = isFresh(slot, Date.now()) && layer.landings === slot.activity!.landings;
+    if (value === undefined && !isSoundBase && slot.core.settings.load) {
+      layer.committed = true;
+      return this.#confirmByReload();
+    }
+    try {
+      if (value === undefined && isFresh(slot, Date.now())) value = layer.change(slot.value!);
+      if (value !== undefined) write(slot, value, undefined, slot.tags);
+    } finally {
+      this.rollback(layer);
+    }
+  }
+
+  rollback(layer: Layer<V>): void {
+    if (!this.#isPending(layer)) return;
+    this.#keep(this.#layers.filter((other) => other !== layer));
+    this.#confirmByReload();
+  }
+
+  #isPending(layer: Layer<V>): boolean {
+    return !layer.committed && this.#layers.includes(layer);
+  }
+
+  /** Once no layer is pending, reloads the key, and drops the layers as that load settles. */
+  #confirmByReload(): void {
+    const slot = this.#slot;
+    const layers = this.#layers;
+    if (!layers.length || layers.some((layer) => !layer.committed)) return;
+    const loader = slot.core.settings.load;
+    if (!loader) return this.#keep([]);
+    const activity = slot.activity!;
+    const settle = (): void => this.#keep([]);
+    const waiter: Waiter<K, V> = { resolve: settle, reject: settle, loader };
+    this.#stopWaiting = () => {
+      activity.waiters = activity.waiters.filter((other) => other !== waiter);
+    };
+    // It joins the load rather than starts it, so that an invalidation moves it to the next one.
+    activity.waiters.push(waiter);
+    activity.due = true;
+    startLoad(slot, loader);
+  }
+
+  #keep(layers: Layer<V>[]): void {
+    const slot = this.#slot;
+    const hadLayers = this.#layers.length > 0;
+    this.#layers = layers;
+    this.#shown = undefined;
+    if (!layers.length && !hadLayers) return;
+    touch(slot);
+    if (layers.length) return;
+    slot.activity!.overlay = undefined;
+    unpin(slot);
+  }
+}
+
+/** A change that does not fit a later confirmed value is left out, so the key can still be shown. */
+function applyLayer<V>(value: V, { change }: Layer<V>): V {
+  try {
+    const changed = change(value);
+    return changed === undefined ? value : changed;
+  } catch {
+    return value;
+  }
+}
+
+/**
+ * Shows `change` of a key's value until it is committed or rolled back. Streams, hooks and `entry`
+ * show it; reads, events, storage and other tabs do not. `change` runs again whenever the confirmed
+ * value changes, so it must be pure. If it throws at once, so does this call, and no layer is made.
+ */
+export function optimistic<K, V>(
+  cache: Cache<K, V>,
+  key: NoInfer<K>,
+  change: (value: NoInfer<V>) => NoInfer<V>,
+): OptimisticLayer<V> {
+  const core = coreOf(cache);
+  if (typeof change !== 'function') {
+    throw new TypeError(message(core, `optimistic needs a function, not ${describe(change)}`));
+  }
+  return transact(() => {
+    const slot = locate(core, key);
+    const now = Date.now();
+    catchUpAsking(slot, now);
+    let shown: Shown<V> | undefined;
+    if (isShown(slot, now)) {
+      const confirmed = slot.value!;
+      const below = slot.activity?.overlay;
+      shown = { confirmed, value: change(below ? below.show(confirmed) : confirmed) };
+      if (shown.value === undefined) {
+        throw new TypeError(message(core, `optimistic got no value for key ${describe(key)}`));
+      }
+    }
+    const stack = (slot.activity?.overlay as LayerStack<K, V> | undefined) ?? new LayerStack(slot);
+    const layer = stack.add(change, shown);
+    return {
+      commit: (value) => transact(() => stack.commit(layer, value)),
+      rollback: () => transact(() => stack.rollback(layer)),
+    };
+  });
+}

@@ -1,0 +1,26 @@
+export { CacheMissError } from './errors.js';
+export { expiry } from './expiry/policies.js';
+export { append, increment, push } from './extras/counters.js';
+export { optimistic } from './extras/optimistic.js';
+export { report } from './extras/report.js';
+export { storeIn } from './extras/store-in.js';
+export { glob } from './keys/glob.js';
+export { createScope } from './scope/private.js';
+export { createCache, rootScope } from './scope/root.js';
+export { byteSize, sizeInBytes } from './store/size.js';
+
+export type { Cache, CacheStats } from './cache/cache.js';
+export type { CacheOptions } from './cache/options.js';
+export type { WatchOptions } from './cache/watching.js';
+export type { WriteOptions } from './cache/writes.js';
+export type { Delegate } from './expiry/delegate.js';
+export type { ExpiryPolicy } from './expiry/policy.js';
+export type { OptimisticLayer } from './extras/optimistic.js';
+export type { Environment } from './loading/page.js';
+export type { LoadOptions } from './loading/request.js';
+export type { LoadContext, Loader } from './loading/types.js';
+export type { PrivateScope } from './scope/private.js';
+export type { Scope, ScopeEvent } from './scope/scope.js';
+export type { Filter } from './store/select.js';
+export type { Entry } from './streams/entry.js';
+export type { CacheEvent } from './streams/events.js';

@@ -1,0 +1,76 @@
+import { Subscription, type Observable } from 'rxjs';
+import { tick } from '../expiry/ageing.js';
+import type { Core } from '../state/core.js';
+import { FRESH, HALF_SPENT, type Slot } from '../state/slot.js';
+import { halfLifeOf, isFresh } from '../state/standing.js';
+import { touch, transact } from '../state/transaction.js';
+import { adviceOf } from './retry.js';
+import { refreshAtHalfLife } from './start.js';
+
+/** Tells a cache about the page. Each stream should give its current state on subscription. */
+export interface Environment {
+  /** Whether the app is on screen. Default: the document's visibility, or true without one. */
+  visible$?: Observable<boolean>;
+  /** Whether there is a network. Default: `navigator.onLine`, or true without it. */
+  online$?: Observable<boolean>;
+}
+
+const REFRESH_ALL_GAP = 5000;
+
+/** Follows the page while the cache has watchers, and otherwise lets go of it. */
+export function followPage<K, V>(core: Core<K, V>): void {
+  core.page?.unsubscribe();
+  core.page = undefined;
+  core.visible = core.online = true;
+  if (!core.watcherCount) return;
+
+  const page = (core.page = new Subscription());
+  const { visible$, online$ } = core.settings.environment ?? {};
+  const { document, navigator, window } = globalThis as Partial<typeof globalThis>;
+  const follow = (
+    name: 'visible' | 'online',
+    source$: Observable<boolean> | undefined,
+    target: Partial<EventTarget> | undefined,
+    events: string[],
+    read: () => boolean,
+  ): void => {
+    if (source$) return page.add(source$.subscribe((state) => onPageChange(core, name, !!state)));
+    const listener = (): void => onPageChange(core, name, read());
+    core[name] = read();
+    for (const event of events) {
+      target?.addEventListener?.(event, listener);
+      page.add(() => target?.removeEventListener?.(event, listener));
+    }
+  };
+  // Not the window's focus event: that fires on every click in and out of an iframe.
+  const isVisible = (): boolean => document?.visibilityState !== 'hidden';
+  follow('visible', visible$, document, ['visibilitychange'], isVisible);
+  follow('online', online$, window, ['online', 'offline'], () => navigator?.onLine !== false);
+}
+
+function onPageChange<K, V>(core: Core<K, V>, name: 'visible' | 'online', state: boolean): void {
+  if (core[name] === state) return;
+  core[name] = state;
+  transact(() => {
+    const now = Date.now();
+    const refreshAll =
+      state && core.settings.refreshOnFocus && now - core.refreshedAllAt >= REFRESH_ALL_GAP;
+    if (refreshAll) core.refreshedAllAt = now;
+    // The machine may have slept, and the timer with it.
+    tick(core);
+    for (const slot of [...core.active]) {
+      touch(slot);
+      if (state) resume(slot, now, refreshAll);
+    }
+  });
+}
+
+/** The page is back: reloads a watched key if it is past half-life, stale or failed. */
+function resume<K, V>(slot: Slot<K, V>, now: number, regardless: boolean): void {
+  const activity = slot.activity!;
+  if (!activity.demand || activity.load) return;
+  if (activity.retrying) activity.due ||= slot.core.online && !adviceOf(activity);
+  else if (regardless || activity.failed || slot.phase === HALF_SPENT || !isFresh(slot, now)) {
+    activity.due = true;
+  } else if (slot.phase === FRESH && now >= halfLifeOf(slot)) refreshAtHalfLife(slot, now);
+}

@@ -1,0 +1,66 @@
+import { describe } from '../errors.js';
+import type { Waiter } from '../state/activity.js';
+import { message } from '../state/core.js';
+import type { Slot } from '../state/slot.js';
+import { engage, transact } from '../state/transaction.js';
+import { abandonIfUnwanted } from './flight.js';
+import { startLoad } from './start.js';
+import type { Loader } from './types.js';
+
+/** Options of `getOrLoad`. */
+export interface LoadOptions<K, V> {
+  /** Loads in place of the cache's own loader, if this call starts the load. */
+  load?: Loader<K, V>;
+  /** Rejects this caller alone. The load goes on while anyone else waits. */
+  signal?: AbortSignal;
+}
+
+/** Makes a caller wait for the load in flight, or for a new one if there is none or `anew`. */
+export function request<K, V>(
+  slot: Slot<K, V>,
+  resolve: (value: V) => void,
+  reject: (error: unknown) => void,
+  anew: boolean,
+  { load: ownLoader, signal }: LoadOptions<K, V> = {},
+): void {
+  const { core } = slot;
+  const running = slot.activity?.load;
+  const loader = ownLoader ?? core.settings.load ?? running?.loader;
+  if (core.disposed) throw new Error(message(core, 'it was disposed'));
+  if (!loader) {
+    throw new TypeError(
+      message(core, `no loader for key ${describe(slot.key)}; give a load option`),
+    );
+  }
+  const waiter: Waiter<K, V> = { resolve, reject, loader };
+  if (signal) leaveOnAbort(slot, waiter, signal);
+  // A live source may never speak again, so there is no waiting for its next value.
+  if (anew || !running || running.live) startLoad(slot, loader, waiter);
+  else engage(slot).waiters.push(waiter);
+}
+
+function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: AbortSignal): void {
+  const { resolve, reject } = waiter;
+  const leave = (): void =>
+    transact(() => {
+      const waiters = slot.activity?.waiters;
+      const index = waiters?.indexOf(waiter) ?? -1;
+      if (index >= 0) engage(slot).waiters.splice(index, 1);
+      for (const load of slot.core.loads) {
+        if (load.starter !== waiter) continue;
+        load.starter = undefined;
+        abandonIfUnwanted(load);
+      }
+      waiter.reject(signal.reason);
+    });
+  // A signal may outlive many loads, and must not keep their values.
+  const unlisten =
+    <T>(settle: (outcome: T) => void) =>
+    (outcome: T): void => {
+      signal.removeEventListener('abort', leave);
+      settle(outcome);
+    };
+  waiter.resolve = unlisten(resolve);
+  waiter.reject = unlisten(reject);
+  signal.addEventListener('abort', leave);
+}

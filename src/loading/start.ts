@@ -1,0 +1,102 @@
+import { isObservable, Subscription, type Observable } from 'rxjs';
+import { describe } from '../errors.js';
+import { announceHalfLife } from '../expiry/ageing.js';
+import { timeUntil } from '../expiry/policy.js';
+import { kindOf } from '../keys/kinds.js';
+import type { Waiter } from '../state/activity.js';
+import { message } from '../state/core.js';
+import type { Slot } from '../state/slot.js';
+import { isBlocked, isShown } from '../state/standing.js';
+import { engage, transact } from '../state/transaction.js';
+import { abortLoad, takeWaiters } from './flight.js';
+import { fail, finish, land } from './landing.js';
+import { cancelRetry, newRound } from './retry.js';
+import { contextLoad, type Load, type LoadContext, type Loader } from './types.js';
+
+/** Starts a load in place of any in flight, whose waiters move to the new one. */
+export function startLoad<K, V>(
+  slot: Slot<K, V>,
+  loader: Loader<K, V>,
+  starter?: Waiter<K, V>,
+  unattended?: boolean,
+): void {
+  const { core } = slot;
+  const activity = engage(slot);
+  const replaced = activity.load;
+  const load: Load<K, V> = { slot, loader, startedAt: Date.now(), starter, unattended };
+  if (replaced) activity.waiters = takeWaiters(slot);
+  if (activity.failed && (starter || activity.due)) newRound(activity);
+  cancelRetry(activity);
+  activity.due = false;
+  activity.load = load;
+  core.loads.add(load);
+  if (replaced) abortLoad(replaced);
+  passGates(load, 0);
+}
+
+/** Announces the half-life and, unless the delegate has renewed the value, reloads it. */
+export function refreshAtHalfLife<K, V>(slot: Slot<K, V>, now: number, byRead?: boolean): void {
+  if (!announceHalfLife(slot, now)) return;
+  const { load } = slot.core.settings;
+  if (!load || slot.activity?.load || slot.activity?.retrying) return;
+  engage(slot).due = true;
+  if (!isBlocked(slot, now)) startLoad(slot, load, undefined, byRead);
+}
+
+function passGates<K, V>(load: Load<K, V>, index: number): void {
+  const addon = load.slot.core.addons[index];
+  if (load.ended) return;
+  if (!addon) callLoader(load);
+  else if (!addon.gate) passGates(load, index + 1);
+  else addon.gate(load, () => transact(() => passGates(load, index + 1)));
+}
+
+function callLoader<K, V>(load: Load<K, V>): void {
+  const { slot, loader } = load;
+  const succeed = (value: V): void => transact(() => land(load, value));
+  const reject = (error: unknown): void => transact(() => fail(load, error));
+  let result: ReturnType<Loader<K, V>>;
+  slot.core.counters.loads++;
+  try {
+    result = loader(slot.key, contextOf(load));
+  } catch (error) {
+    result = Promise.reject(error);
+  }
+  // A plain value lands a microtask later, like a promise, so every load starts at `loading`.
+  if (!isObservable(result)) void Promise.resolve(result).then(succeed, reject);
+  else if (!load.ended) {
+    const complete = (): void => {
+      if (load.live) return transact(() => finish(load));
+      reject(new TypeError(message(slot.core, `key ${describe(slot.key)} loaded no value`)));
+    };
+    load.subscription = new Subscription();
+    load.subscription.add(
+      (result as Observable<V>).subscribe({ next: succeed, error: reject, complete }),
+    );
+  }
+}
+
+function contextOf<K, V>(load: Load<K, V>): LoadContext {
+  const { slot } = load;
+  const checked = (name: string, time: unknown): number => {
+    const number = kindOf(time) === 'Date' ? Number(time) : time;
+    if (typeof number === 'number' && !Number.isNaN(number)) return number;
+    throw new TypeError(message(slot.core, `${name} cannot be ${describe(time)}`));
+  };
+  return {
+    [contextLoad]: load,
+    get signal() {
+      return (load.controller ??= new AbortController()).signal;
+    },
+    previous: isShown(slot, load.startedAt) ? slot.value : undefined,
+    scope: slot.core.home.scope,
+    expireIn(milliseconds) {
+      const left = checked('expireIn', milliseconds);
+      load.timeLeft = () => left;
+    },
+    expireAt(date) {
+      const time = checked('expireAt', date);
+      load.timeLeft = (now) => timeUntil(time, now);
+    },
+  } as LoadContext;
+}

@@ -1,0 +1,52 @@
+import { coreOf, type Cache } from '../cache/cache.js';
+import { checkOptions } from '../cache/validation.js';
+import { describe } from '../errors.js';
+import { message, type Home } from '../state/core.js';
+import { transact } from '../state/transaction.js';
+import { createHome, homes, join, type Scope } from './scope.js';
+
+/** A scope with caches of its own, for one server request, test or story. */
+export interface PrivateScope<Context = unknown> extends Scope<Context> {
+  /** Disposes its caches and completes `events$`. */
+  dispose(): void;
+}
+
+/** Makes a private scope. Loaders find `context` as `scope.context`. */
+export function createScope<Context = undefined>(
+  options: { context?: Context } = {},
+): PrivateScope<Context> {
+  checkOptions('', options, { context: ['anything', () => true] });
+  const instances = new Map<object, object>();
+  let disposed = false;
+
+  function of<K, V>(cache: Cache<K, V>): Cache<K, V> {
+    const core = coreOf(cache);
+    if (core.settings.global || core.home === home) return cache;
+    if (disposed) throw new Error(message(core, 'this scope was disposed; make a new one'));
+    const origin = core.origin ?? cache;
+    let instance = instances.get(origin) as Cache<K, V> | undefined;
+    if (!instance || coreOf(instance).disposed) {
+      // One transaction, so that the instance is listed before anyone hears of what it is given.
+      transact(() => instances.set(origin, (instance = join(home, origin.options, origin))));
+    }
+    return instance!;
+  }
+
+  const home = createHome({ context: options.context, of });
+  return Object.assign(home.scope as Scope<Context>, {
+    dispose(): void {
+      disposed = true;
+      transact(() => home.scope.caches().forEach((cache) => cache.dispose()));
+      instances.clear();
+      home.greeters.clear();
+      home.events.complete();
+    },
+  });
+}
+
+/** The state behind a scope. Throws a `TypeError` for anything that is not one. */
+export function homeOf(scope: Scope): Home {
+  const home = homes.get(scope);
+  if (home) return home;
+  throw new TypeError(`Expected rootScope or a scope made by createScope, not ${describe(scope)}`);
+}

@@ -1,0 +1,136 @@
+import { Subject, type Subscription } from 'rxjs';
+import type { Cache } from '../cache/cache.js';
+import type { Settings } from '../cache/options.js';
+import { about } from '../errors.js';
+import type { Load } from '../loading/types.js';
+import type { Scope, ScopeEvent } from '../scope/scope.js';
+import type { CacheEvent } from '../streams/events.js';
+import type { Addon } from './addon.js';
+import { Slot } from './slot.js';
+
+/** Running totals since the cache was made. */
+export interface Counters {
+  /** Reads and new subscriptions that found a fresh value. */
+  hits: number;
+  /** Reads and new subscriptions that found none. */
+  misses: number;
+  /** Calls of a loader, retries included. */
+  loads: number;
+  /** Calls of a loader that failed. */
+  loadErrors: number;
+  /** Half-lives reached. */
+  refreshes: number;
+  /** Entries removed to keep a limit. */
+  evictions: number;
+  /** Entries whose lifetime ran out. */
+  expirations: number;
+  /** Calls of `clear`. */
+  clears: number;
+}
+
+/** What the caches of one scope share. */
+export interface Home {
+  readonly scope: Scope;
+  readonly events: Subject<ScopeEvent>;
+  /** Oldest first. A private scope also holds its caches strongly. */
+  readonly members: Set<WeakRef<Core>>;
+  /** Told of each cache that joins. */
+  readonly greeters: Set<(core: Core) => void>;
+  /** How often the scope was cleared, and when it last was. */
+  clears: number;
+  clearedAt: number;
+}
+
+/** All that the timer knows of its cache: it keeps the cache alive only while someone listens. */
+export interface Anchor<K, V> {
+  readonly weak: WeakRef<Core<K, V>>;
+  strong?: Core<K, V>;
+}
+
+/** The state of one cache. The functions of `store`, `expiry`, `loading` and `streams` act on it. */
+export class Core<K = unknown, V = unknown> {
+  settings!: Settings<K, V>;
+  /** The limits in force, with `Infinity` for none. */
+  entryLimit = Infinity;
+  byteLimit = Infinity;
+  entryByteLimit = Infinity;
+  /** Whether values are measured. */
+  sized = false;
+  /** Enabled, and not disposed. */
+  open = true;
+  /** A hit on a young value needs no user code, and so no transaction. */
+  plainReads = true;
+  disposed = false;
+
+  /** The roots of the trie: one for array keys, one for all others. */
+  arrays: Slot<K, V> = new Slot(this);
+  others: Slot<K, V> = new Slot(this);
+  tagged = new Map<string, Set<Slot<K, V>>>();
+  /** Slots whose key came from outside, and gives way to the first equal key a caller passes. */
+  borrowedKeys?: WeakSet<Slot<K, V>>;
+  /** The heads of the two recency lists. Eviction empties `expired` first. */
+  recent: Slot<K, V> = listHead(this);
+  expired: Slot<K, V> = listHead(this);
+  count = 0;
+  bytes = 0;
+
+  /** The deadline queue: a binary heap, with its times in an array of their own. */
+  queue: Slot<K, V>[] = [];
+  queueTimes: number[] = [];
+  timer?: ReturnType<typeof setTimeout>;
+  timerAt = Infinity;
+  anchor: Anchor<K, V> = { weak: new WeakRef(this) };
+
+  /** The slots that have an activity. */
+  active = new Set<Slot<K, V>>();
+  /** Every load under way, those whose result is no longer wanted too. */
+  loads = new Set<Load<K, V>>();
+  /** The page is followed only while there are watchers. */
+  watcherCount = 0;
+  page?: Subscription;
+  visible = true;
+  online = true;
+  refreshedAllAt = -Infinity;
+
+  events = new Subject<CacheEvent<K, V>>();
+  addons: Addon<K, V>[] = [];
+  clearedAt = -Infinity;
+  counters: Counters = {
+    hits: 0,
+    misses: 0,
+    loads: 0,
+    loadErrors: 0,
+    refreshes: 0,
+    evictions: 0,
+    expirations: 0,
+    clears: 0,
+  };
+
+  constructor(
+    readonly cache: Cache<K, V>,
+    readonly home: Home,
+    /** What an option goes back to when it is set to `undefined`. */
+    readonly defaults: Settings<K, V>,
+    /** Runs for each touched slot at the end of a transaction. */
+    readonly review: (slot: Slot<K, V>) => void,
+    /** Runs when the timer fires. */
+    readonly tick: (core: Core<K, V>) => void,
+    /** For a private scope's instance, the cache that it was made from. */
+    readonly origin?: Cache<K, V>,
+  ) {}
+}
+
+function listHead<K, V>(core: Core<K, V>): Slot<K, V> {
+  const head = new Slot(core);
+  return (head.older = head.newer = head);
+}
+
+/** An error message that names the cache. */
+export function message<K, V>(core: Core<K, V>, text: string): string {
+  return about(core.settings.name) + text;
+}
+
+/** Call when a watcher or an event subscriber comes or goes. */
+export function updateAnchor<K, V>(core: Core<K, V>): void {
+  core.anchor.strong = core.watcherCount || core.events.observed ? core : undefined;
+}

@@ -1,0 +1,56 @@
+import { kindOf } from '../keys/kinds.js';
+
+/** An object with a method `[byteSize](seen)` reports its own size to `sizeInBytes`. */
+export const byteSize: unique symbol = /* @__PURE__ */ Symbol.for('halflife.byteSize');
+
+const WORD = 8;
+const OBJECT_HEADER = 16;
+
+/**
+ * Estimates the memory of a value, in bytes: two for each character, eight for other primitives
+ * and for each reference, and the contents of buffers. An object in `seen` counts 0, so shared
+ * parts and cycles count once. Getters are not run.
+ */
+export function sizeInBytes(value: unknown, seen: Set<unknown> = new Set()): number {
+  let total = 0;
+  const pending = [value];
+  const add = (part: unknown): void => {
+    total += WORD;
+    pending.push(part);
+  };
+  while (pending.length) {
+    const item = pending.pop();
+    if (typeof item === 'string') total += item.length * 2;
+    else if (typeof item !== 'object' || !item) total += WORD;
+    else if (!seen.has(item)) {
+      seen.add(item);
+      const own = (item as { [byteSize]?: (seen: Set<unknown>) => number })[byteSize];
+      const bytes = typeof own === 'function' ? own.call(item, seen) : measureShell(item, add);
+      total += bytes;
+    }
+  }
+  return total;
+}
+
+/** The bytes of an object itself. What it refers to goes to `add`. */
+function measureShell(item: object, add: (part: unknown) => void): number {
+  const kind = kindOf(item);
+  if (ArrayBuffer.isView(item) || kind.endsWith('ArrayBuffer')) {
+    return OBJECT_HEADER + (item as ArrayBuffer).byteLength;
+  }
+  if (kind === 'Blob' || kind === 'File') return OBJECT_HEADER + (item as Blob).size;
+  if (kind === 'Date') return OBJECT_HEADER + WORD;
+  if (kind === 'Set') (item as Set<unknown>).forEach(add);
+  if (kind === 'Map') for (const pair of item as Map<unknown, unknown>) pair.forEach(add);
+  const addField = (name: PropertyKey): void =>
+    add(Object.getOwnPropertyDescriptor(item, name)?.value);
+  // Listing the indexes of a long array as strings would cost far more than counting them.
+  if (Array.isArray(item)) for (let index = 0; index < item.length; index++) addField(index);
+  else {
+    for (const name of Object.keys(item)) {
+      add(name);
+      addField(name);
+    }
+  }
+  return OBJECT_HEADER;
+}
