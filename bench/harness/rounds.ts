@@ -1,0 +1,67 @@
+import { halflife } from '../workloads/contenders.js';
+import type { Counts } from '../workloads/trial.js';
+import type { Host, Runtime } from './host.js';
+import { reportProfile } from './profile.js';
+import type { Run } from './section.js';
+
+/** One contender on one input. */
+export interface Entrant {
+  contender: string;
+  /** What the workload is built from: most often a number of entries. */
+  input: unknown;
+}
+
+/** A row of a module in bench/workloads, and who runs it. */
+export interface Race {
+  runtime: Runtime;
+  workload: string;
+  row: string;
+  entrants: Entrant[];
+}
+
+/** One entrant's results. */
+export interface Timing {
+  /** Nanoseconds for one operation, a sample for each round. */
+  samples: number[];
+  counts: Counts;
+}
+
+const warmUpRounds = 3;
+const roundMilliseconds = 30;
+const profileMilliseconds = 2000;
+
+/**
+ * Times the entrants, each in a process of its own. They take turns, and a different one leads
+ * each round, so that a busy spell on the machine falls on all alike.
+ */
+export function race({ lab, report, options }: Run, plan: Race): Promise<Timing[]> {
+  const { runtime, row, entrants } = plan;
+  return lab.withHosts({ ...plan, count: entrants.length }, async (hosts) => {
+    const call = <Result>(index: number, method: string, ...args: unknown[]): Promise<Result> =>
+      hosts[index]!.call<Result>(method, ...args).catch((cause: Error) => {
+        const who = `${row}, ${entrants[index]!.contender}, in ${runtime}`;
+        throw new Error(`${who}: ${cause.message}`, { cause });
+      });
+
+    await Promise.all(
+      entrants.map(({ contender, input }, index) => call(index, 'open', row, contender, input)),
+    );
+    const timings = entrants.map((): Timing => ({ samples: [], counts: {} }));
+    for (let round = 0; round < warmUpRounds + options.rounds; round++) {
+      for (let turn = 0; turn < entrants.length; turn++) {
+        const index = (round + turn) % entrants.length;
+        const sample = await call<number>(index, 'round', roundMilliseconds);
+        if (round >= warmUpRounds) timings[index]!.samples.push(sample);
+      }
+    }
+
+    if (options.profile) {
+      const ours: Host = hosts[entrants.findLastIndex(({ contender }) => contender === halflife)]!;
+      await ours.startProfile();
+      await ours.call('round', profileMilliseconds);
+      reportProfile(report, `${plan.workload}-${row}-${runtime}`, await ours.stopProfile());
+    }
+    for (const [index, timing] of timings.entries()) timing.counts = await call(index, 'finish');
+    return timings;
+  });
+}

@@ -1,0 +1,106 @@
+import { flushSync } from 'react-dom';
+import { createRoot } from 'react-dom/client';
+import { bindings, type Binding } from './bindings.js';
+import { times, type Item } from './fixtures.js';
+import { check, trialRunner, type Trial, type Trials } from './trial.js';
+
+const channel = new MessageChannel();
+
+/** Resolves after every pending microtask, without the delay of a timer. */
+function nextTask(): Promise<unknown> {
+  return new Promise((resolve) => {
+    channel.port1.onmessage = resolve;
+    channel.port2.postMessage(null);
+  });
+}
+
+/** A list of rows. It is outside the document, so the browser never lays it out. */
+class List {
+  readonly #container = document.createElement('div');
+  readonly #root = createRoot(this.#container);
+  #items: Item[] = [];
+  #version = 0;
+
+  constructor(
+    readonly binding: Binding,
+    readonly count: number,
+  ) {
+    this.makeNewItems();
+    this.write();
+  }
+
+  makeNewItems(): void {
+    const first = this.#version++ * this.count;
+    this.#items = times(this.count, (row) => ({ id: first + row }));
+  }
+
+  write(): void {
+    this.binding.writeAll(this.#items);
+  }
+
+  mount(): void {
+    const { Row, wrap } = this.binding;
+    const rows = (
+      <p>
+        {times(this.count, (id) => (
+          <Row key={id} id={id} />
+        ))}
+      </p>
+    );
+    // A synchronous render runs its effects, and so its subscriptions, before it returns.
+    flushSync(() => this.#root.render(wrap?.(rows) ?? rows));
+  }
+
+  unmount(): Promise<unknown> {
+    flushSync(() => this.#root.render(null));
+    return nextTask();
+  }
+
+  /** Waits for the last row to show its item, and returns the number of rows. */
+  async committed(): Promise<number> {
+    const deadline = performance.now() + 10_000;
+    const rows = this.#container.firstElementChild!;
+    do await nextTask();
+    while (
+      rows.lastChild!.textContent !== `${this.#items.at(-1)!.id}` &&
+      performance.now() < deadline
+    );
+    return rows.childElementCount;
+  }
+
+  verify(): void {
+    this.#container.querySelectorAll('i').forEach((row, index) => {
+      check(`row ${index}`, row.textContent, `${this.#items[index]!.id}`);
+    });
+  }
+}
+
+function forEachBinding(steps: (list: List) => Pick<Trial, 'prepare' | 'run'>): Trials {
+  return Object.fromEntries(
+    Object.entries(bindings).map(([contender, createBinding]) => [
+      contender,
+      (count: number): Trial => {
+        const list = new List(createBinding(count), count);
+        list.mount();
+        return { operations: 1, expected: count, verify: () => list.verify(), ...steps(list) };
+      },
+    ]),
+  );
+}
+
+export default trialRunner({
+  mount: forEachBinding((list) => ({
+    prepare: () => list.unmount(),
+    run() {
+      list.mount();
+      return list.committed();
+    },
+  })),
+  update: forEachBinding((list) => ({
+    prepare: () => list.makeNewItems(),
+    run() {
+      list.write();
+      return list.committed();
+    },
+  })),
+});
