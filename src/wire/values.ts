@@ -1,0 +1,47 @@
+import { parse, stringify } from 'devalue';
+import { isPlain, isTypedArray } from '../keys/kinds.js';
+
+// Text that survives a trip to storage, to another tab or from a server. The tags written here
+// are found in stored records, so they can never change their meaning.
+
+/** Each says whether a part is of its kind by returning what to write in its place. */
+export type Reducers = Record<string, (part: unknown) => unknown>;
+
+const isObject = (part: unknown): part is object => typeof part === 'object' && part !== null;
+
+const reducers: Reducers = {
+  // devalue refuses a property named `__proto__`, which `JSON.parse` makes from ordinary data.
+  Fields: (part) =>
+    isObject(part) && Object.hasOwn(part, '__proto__') && isPlain(part) && Object.entries(part),
+  // devalue writes the whole buffer behind a view, and a pooled one holds other people's bytes.
+  Window: (part) =>
+    ArrayBuffer.isView(part) && part.byteLength < part.buffer.byteLength && [copyView(part)],
+};
+
+function copyView(view: ArrayBufferView): ArrayBufferView {
+  const { buffer, byteOffset, byteLength } = view;
+  const own = new Uint8Array(buffer, byteOffset, byteLength).slice().buffer;
+  if (!isTypedArray(view)) return new DataView(own);
+  // By its tag, as the constructor of a Node `Buffer` is not the one of its kind.
+  return new globalThis[view[Symbol.toStringTag]](own);
+}
+
+const revivers = {
+  Fields: (entries: [string, unknown][]): object => Object.fromEntries(entries),
+  Window: ([view]: [unknown]): unknown => view,
+  Json: ([data]: [unknown]): object => ({ toJSON: () => data }),
+  Own: (fields: object): object => fields,
+};
+
+/**
+ * Writes plain data, dates, `Map`, `Set`, BigInt, `RegExp`, URLs, buffers and cycles as JSON text
+ * that holds no `<`. Throws for a function, a symbol or any other class instance.
+ */
+export function encode(value: unknown, first?: Reducers): string {
+  return stringify(value, first ? { ...first, ...reducers } : reducers);
+}
+
+/** Reads what `encode` or `encodeKey` wrote. Throws for any other text. */
+export function decode(text: string): unknown {
+  return parse(text, revivers);
+}
