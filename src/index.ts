@@ -1,7 +1,9 @@
 export { CacheMissError } from './errors.js';
 export { expiry } from './expiry/policies.js';
 export { append, increment, push } from './extras/counters.js';
+export { loadEarlier, loadMore } from './extras/load-more.js';
 export { optimistic } from './extras/optimistic.js';
+export { pagedLoader } from './extras/paged-loader.js';
 export { report } from './extras/report.js';
 export { storeIn } from './extras/store-in.js';
 export { glob } from './keys/glob.js';
@@ -16,6 +18,7 @@ export type { WriteOptions } from './cache/writes.js';
 export type { Delegate } from './expiry/delegate.js';
 export type { ExpiryPolicy } from './expiry/policy.js';
 export type { OptimisticLayer } from './extras/optimistic.js';
+export type { PagedLoaderOptions, Pages } from './extras/pages.js';
 export type { Environment } from './loading/page.js';
 export type { LoadOptions } from './loading/request.js';
 export type { LoadContext, Loader } from './loading/types.js';

@@ -1,0 +1,180 @@
+import { coreOf, type Cache } from '../cache/cache.js';
+import { rewriteStale } from '../cache/writes.js';
+import { catchUpAsking } from '../expiry/ageing.js';
+import { draftOf, fits, freshPhase, store, tagsFor } from '../expiry/storing.js';
+import { startLoad } from '../loading/start.js';
+import { message } from '../state/core.js';
+import { STALE, UNSTORED, type Slot } from '../state/slot.js';
+import { isFresh, isShown } from '../state/standing.js';
+import { transact } from '../state/transaction.js';
+import { announce, expire, fill, remove, type Draft } from '../store/entries.js';
+import { accepts, startsWith } from '../store/select.js';
+import { locate } from '../store/trie.js';
+import { emitter, guard } from '../streams/events.js';
+import { trackerOf, type PageRequest } from './page-tracker.js';
+import { pagedOptions } from './paged-loader.js';
+import {
+  fetchPage,
+  pagesOf,
+  type Fetched,
+  type PagedLoaderOptions,
+  type Pages,
+  type Side,
+} from './pages.js';
+
+type Options<K> = PagedLoaderOptions<K, unknown, unknown>;
+
+/** Where a page would go: its cursor, and the page that it would stand beside. */
+type Gap = Pick<PageRequest<unknown, unknown>, 'cursor' | 'neighbour'>;
+
+/**
+ * Adds the next page to a key of a cache whose loader is a `pagedLoader`; a key with no value
+ * loads its first. The promise settles once the page is added or dropped, and is safe to ignore.
+ */
+export function loadMore<K, V extends Pages>(cache: Cache<K, V>, key: NoInfer<K>): Promise<void> {
+  return extend(cache, key, 'next');
+}
+
+/** As `loadMore`, for the page before the first one held. The loader needs a `previous` option. */
+export function loadEarlier<K, V extends Pages>(
+  cache: Cache<K, V>,
+  key: NoInfer<K>,
+): Promise<void> {
+  return extend(cache, key, 'previous');
+}
+
+function extend<K, V extends Pages>(cache: Cache<K, V>, key: K, side: Side): Promise<void> {
+  const core = coreOf(cache);
+  const done = new Promise<void>((resolve) => {
+    const options = pagedOptions.get(core.settings.load!) as Options<K> | undefined;
+    if (!options) {
+      throw new TypeError(message(core, 'to add pages, its load option must be a pagedLoader'));
+    }
+    transact(() => {
+      const slot = locate(core, key);
+      catchUpAsking(slot, Date.now());
+      if (isShown(slot, Date.now())) resolve(requestPage(slot, options, side));
+      else resolve(cache.getOrLoad(key).then(() => {}));
+    });
+  });
+  done.catch(() => {});
+  return done;
+}
+
+function gapAt<K>(value: Pages, options: Options<K>, side: Side): Gap | undefined {
+  if (!(side === 'next' ? value.hasMore : value.hasEarlier)) return undefined;
+  if (!value.pages.length) return { cursor: options.first, neighbour: undefined };
+  const neighbour = value.pages.at(side === 'next' ? -1 : 0);
+  const cursor = options[side]?.(neighbour);
+  return cursor == null ? undefined : { cursor, neighbour };
+}
+
+/** Cursors are compared as keys are. One that cannot be is known by the page that gave it. */
+function isSameGap(a: Gap, b: Gap): boolean {
+  return Object.is(a.neighbour, b.neighbour) || startsWith([a.cursor], [b.cursor]);
+}
+
+function requestPage<K, V extends Pages>(
+  slot: Slot<K, V>,
+  options: Options<K>,
+  side: Side,
+): Promise<void> | undefined {
+  const { core, key, value: previous } = slot;
+  const gap = gapAt(previous!, options, side);
+  if (!gap) return undefined;
+  const tracker = trackerOf(core);
+  const running = tracker.find(slot, side);
+  if (running && isSameGap(running, gap)) return running.done;
+
+  let resolve!: PageRequest<K, V>['resolve'];
+  const done = new Promise<void>((settle) => (resolve = settle));
+  const controller = new AbortController();
+  const request = {
+    ...gap,
+    slot,
+    side,
+    controller,
+    done,
+    resolve,
+    invalidated: false,
+    filters: [],
+  };
+  const startedAt = Date.now();
+  tracker.add(request);
+  core.counters.loads++;
+
+  const fail = (error: unknown): void => {
+    core.counters.loadErrors++;
+    emitter(core)?.({ type: 'error', key, error, source: 'load' });
+    resolve(Promise.reject(error));
+  };
+  const land = (fetched: Fetched<unknown>): void => {
+    try {
+      // First, as the delegate may change the key, and the tracker must see that.
+      if (tracker.find(slot, side) === request) catchUpAsking(slot, Date.now());
+      if (tracker.end(request)) resolve(landPage(request, options, fetched, startedAt));
+    } catch (error) {
+      fail(error);
+    }
+  };
+  const context = { signal: controller.signal, previous, scope: core.home.scope };
+  fetchPage(options, core.settings.name, key, gap.cursor, context).then(
+    (fetched) => transact(() => land(fetched)),
+    (error: unknown) => transact(() => tracker.end(request) && fail(error)),
+  );
+  return done;
+}
+
+/** Adds a page to whatever the value is now. Gives a promise if it has to be fetched again. */
+function landPage<K, V extends Pages>(
+  request: PageRequest<K, V>,
+  options: Options<K>,
+  { page, expiresAt = Infinity }: Fetched<unknown>,
+  startedAt: number,
+): Promise<void> | undefined {
+  const { slot, side } = request;
+  const { core, key, value: base } = slot;
+  const now = Date.now();
+  const gap = isShown(slot, now) && gapAt(base!, options, side);
+  if (!gap || !isSameGap(gap, request)) return undefined;
+
+  const most = options.maxPages || Infinity;
+  const join = (held: readonly unknown[], added: unknown): unknown[] =>
+    side === 'next' ? [...held, added].slice(-most) : [added, ...held].slice(0, most);
+  const joined = pagesOf(options, join(base!.pages, page), join(base!.cursors, request.cursor));
+  const value = { ...base!, ...joined };
+  // The older pages are no younger for it, so a page can bring the deadline forward, never back.
+  const left = isFresh(slot, now) && expiresAt < slot.expiresAt ? expiresAt - now : undefined;
+  const draft = draftOf(slot, value, tagsFor(slot, value, slot.tags), left, now);
+
+  // A stale value can take a page from before its invalidation, as both will be loaded again.
+  const isOutdated = request.invalidated
+    ? isFresh(slot, now)
+    : request.filters.some(
+        (filter) => !guard(core, key, 'load', () => !accepts(filter, key, draft)),
+      );
+  // The user's callbacks have run since the value was read, and may have changed it.
+  if (slot.value !== base) return undefined;
+  if (isOutdated) return requestPage(slot, options, side);
+  keepPages(slot, draft, now);
+  emitter(core)?.({ type: 'load', key, value, duration: now - startedAt });
+  return undefined;
+}
+
+/** Unlike a write, a page does not stand in for a reload: one in flight starts again, to hold it. */
+function keepPages<K, V>(slot: Slot<K, V>, draft: Draft<V>, now: number): void {
+  const { core, activity } = slot;
+  if (!fits(core, draft) && slot.phase < UNSTORED) {
+    // As with any loaded value that is too large, watchers still see it.
+    emitter(core)?.({ type: 'delete', key: slot.key, value: slot.value! });
+    remove(slot);
+    if (activity?.pins) fill(slot, { ...draft, expiresAt: now }, UNSTORED, now);
+    announce(slot, 'load');
+  } else if (slot.phase >= STALE) return rewriteStale(slot, draft, now);
+  else {
+    store(slot, draft, freshPhase(slot, draft), 'write', now);
+    if (!isFresh(slot, now)) expire(slot, 'expire', now);
+  }
+  const load = activity?.load;
+  if (load && !load.live) startLoad(slot, load.loader, undefined, load.unattended);
+}
