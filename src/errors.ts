@@ -7,10 +7,14 @@ export function about(name: unknown): string {
 export function describe(value: unknown): string {
   try {
     const isWritten = typeof value === 'string' || typeof value === 'object';
-    return (isWritten ? JSON.stringify(value) : String(value)).slice(0, 80);
+    return (isWritten ? JSON.stringify(value, spellBigInt) : String(value)).slice(0, 80);
   } catch {
     return typeof value;
   }
+}
+
+function spellBigInt(_name: string, part: unknown): unknown {
+  return typeof part === 'bigint' ? `${part}n` : part;
 }
 
 /** Thrown by `getOrThrow` when the key has no fresh value. */

@@ -5,7 +5,7 @@ import type { Fields } from '../keys/kinds.js';
 import { followPage } from '../loading/page.js';
 import { backOff, cancelRetry } from '../loading/retry.js';
 import { message, type Core } from '../state/core.js';
-import { UNSTORED, type Slot } from '../state/slot.js';
+import { UNSTORED } from '../state/slot.js';
 import { touch, transact } from '../state/transaction.js';
 import { schedule } from '../store/queue.js';
 import { listed } from '../store/recency.js';
@@ -60,17 +60,13 @@ export function merged<K, V>(core: Core<K, V>, changes: CacheOptions<K, V>): Set
   return Object.freeze(settings) as Settings<K, V>;
 }
 
-function isSized<K, V>({ maxBytes, maxEntryBytes }: Settings<K, V>): boolean {
-  return [maxBytes, maxEntryBytes].some((limit) => limit > 0 && limit < Infinity);
-}
-
 /** Puts settings in force, with what the hot paths derive from them. */
 export function adopt<K, V>(core: Core<K, V>, settings: Settings<K, V>): void {
   core.settings = settings;
   core.entryLimit = settings.maxEntries || Infinity;
   core.byteLimit = settings.maxBytes || Infinity;
   core.entryByteLimit = settings.maxEntryBytes || Infinity;
-  core.sized = isSized(settings);
+  core.sized = Math.min(core.byteLimit, core.entryByteLimit) < Infinity;
   core.open = settings.enabled && !core.disposed;
   core.plainReads = core.open && !settings.expiry?.onAccess;
 }
@@ -84,11 +80,14 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
   }
   transact(() => {
     const settings = merged(core, changes);
-    const sized = isSized(settings);
-    const resize = sized !== core.sized || (sized && settings.sizeOf !== old.sizeOf);
-    const stored = resize || settings.maxEntryBytes !== old.maxEntryBytes ? allSlots(core) : [];
-    if (resize) resizeAll(core, stored, sized ? settings.sizeOf : () => 0);
+    const wasSized = core.sized;
     adopt(core, settings);
+    try {
+      if (core.sized !== wasSized || settings.sizeOf !== old.sizeOf) resizeAll(core);
+    } catch (error) {
+      adopt(core, old);
+      throw error;
+    }
 
     const now = Date.now();
     if (settings.environment !== old.environment) followPage(core);
@@ -99,19 +98,22 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
     // How long expired values are held may have changed, so each gets a new look.
     for (const slot of listed(core.expired)) schedule(slot, now, now);
     tick(core);
-    stored.forEach(evictIfTooLarge);
+    if (core.entryByteLimit < Infinity) allSlots(core).forEach(evictIfTooLarge);
     evict(core, now);
   });
 }
 
-function resizeAll<K, V>(
-  core: Core<K, V>,
-  slots: Slot<K, V>[],
-  sizeOf: (value: V, key: K) => number,
-): void {
-  const sizes = slots.map((slot) =>
-    slot.phase < UNSTORED ? measure(core, slot.value!, slot.key, sizeOf) : 0,
-  );
-  slots.forEach((slot, index) => (slot.size = slot.phase < UNSTORED ? sizes[index]! : 0));
-  core.bytes = allSlots(core).reduce((sum, slot) => sum + slot.size, 0);
+/** Measures everything first, so that a `sizeOf` that throws leaves every size as it was. */
+function resizeAll<K, V>(core: Core<K, V>): void {
+  const measured = allSlots(core).map((slot) => {
+    const { value } = slot;
+    return { slot, value, size: slot.phase < UNSTORED ? measure(slot, value!) : 0 };
+  });
+  for (const { slot, value, size } of measured) {
+    // One that `sizeOf` itself replaced was measured as it was written.
+    if (!Object.is(slot.value, value)) continue;
+    core.bytes += size - slot.size;
+    slot.size = size;
+  }
+  if (!core.sized) core.bytes = 0;
 }

@@ -39,7 +39,7 @@ export function locateBorrowed<K, V>(core: Core<K, V>, key: K): Slot<K, V> {
 export function restore<K, V>(slot: Slot<K, V>, snapshot: Snapshot<V>): boolean {
   const { core } = slot;
   const { load, allowStale, staleFor } = core.settings;
-  const draft = { ...snapshot, size: core.sized ? measure(core, snapshot.value, slot.key) : 0 };
+  const draft = { ...snapshot, size: measure(slot, snapshot.value) };
   const now = Date.now();
   const isExpired = now >= draft.expiresAt;
   const isHeld = load && allowStale && now < draft.expiresAt + staleFor;

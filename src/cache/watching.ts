@@ -2,6 +2,7 @@ import { Observable } from 'rxjs';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
 import { copyKey } from '../keys/copy.js';
+import { fedLive } from '../loading/landing.js';
 import { followPage } from '../loading/page.js';
 import { cancelRetry } from '../loading/retry.js';
 import type { Watcher } from '../state/activity.js';
@@ -43,7 +44,7 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   if (watcher.loads && !activity.load && !activity.retrying) {
     // A failed key waits for its first watcher: else a child shown on error would loop its parent.
     if (activity.failed) activity.due ||= isFirst;
-    else if (isHit) activity.due ||= isFirst && wasHalfSpent;
+    else if (isHit) activity.due ||= isFirst && (wasHalfSpent || fedLive.has(slot));
     else activity.due ||= slot.phase !== UNSTORED || !activity.holds;
   }
   const entry = entryOf(slot, now);

@@ -10,14 +10,10 @@ import { askPolicy } from './policy.js';
 // Storing takes two steps. Drafting runs all the user code (`sizeOf`, `tags`, the policy) and
 // changes nothing, so it may throw or call back in. Storing the draft runs none, and cannot fail.
 
-/** The size of a value by `sizeOf`, which must be a finite number ≥ 0. */
-export function measure<K, V>(
-  core: Core<K, V>,
-  value: V,
-  key: K,
-  sizeOf: (value: V, key: K) => number = core.settings.sizeOf,
-): number {
-  const size = sizeOf(value, key);
+/** The size of a value by `sizeOf`, which must be a finite number ≥ 0; 0 with no byte limit. */
+export function measure<K, V>({ core, key }: Slot<K, V>, value: V): number {
+  if (!core.sized) return 0;
+  const size = core.settings.sizeOf(value, key);
   if (Number.isFinite(size) && size >= 0) return size;
   const Fault = typeof size === 'number' ? RangeError : TypeError;
   throw new Fault(
@@ -56,14 +52,13 @@ export function draftOf<K, V>(
   left: number | undefined,
   now: number,
 ): Draft<V> {
-  const { core } = slot;
   return {
     value,
     tags,
     updatedAt: now,
     expiresAt: left === undefined ? slot.expiresAt : left > 0 ? now + left : now,
     lifetime: left === undefined ? slot.lifetime : left > 0 && left < Infinity ? left : 0,
-    size: core.sized ? measure(core, value, slot.key) : 0,
+    size: measure(slot, value),
   };
 }
 

@@ -62,7 +62,10 @@ export function overtakeLoad<K, V>(slot: Slot<K, V>, value: V): void {
   activity.attempts = 0;
   if (load || activity.waiters.length)
     for (const waiter of takeWaiters(slot)) waiter.resolve(value);
-  if (load) abortLoad(load);
+  if (!load) return;
+  // A write does not close a live source that is watched.
+  if (load.subscription && activity.watchers.size) load.live = load.overtaken = true;
+  else abortLoad(load);
 }
 
 /**

@@ -15,12 +15,16 @@ import type { Load } from './types.js';
 /** A live source that fails after this long has worked, and gets a new round of retries. */
 const STEADY = 30_000;
 
+/** Slots whose live source never completed. The next watcher opens it again, however fresh they are. */
+export const fedLive = new WeakSet<object>();
+
 /** Takes in a value that a loader gave. */
 export function land<K, V>(load: Load<K, V>, result: V): void {
   const { slot } = load;
   const { core, key } = slot;
   const now = Date.now();
   if (load.ended) return;
+  if (load.overtaken) return void (load.overtaken = false);
   let draft: Draft<V> | undefined;
   try {
     if (result === undefined) {
@@ -52,8 +56,9 @@ export function land<K, V>(load: Load<K, V>, result: V): void {
     load.filters = undefined;
     emitter(core)?.({ type: 'load', key, value, duration: now - load.startedAt });
   }
-  load.live = !!load.subscription && (!isFirst || activity.watchers.size > 0);
-  if (!load.live) finish(load);
+  load.live = !!load.subscription;
+  if (load.live) fedLive.add(slot);
+  else finish(load);
   for (const waiter of waiters) waiter.resolve(value);
 }
 
@@ -86,6 +91,7 @@ function keepResult<K, V>(slot: Slot<K, V>, draft: Draft<V>, isReload: boolean, 
 /** Ends a load that has worked. */
 export function finish<K, V>(load: Load<K, V>): void {
   if (isCurrent(load)) load.slot.activity!.attempts = 0;
+  fedLive.delete(load.slot);
   endLoad(load);
 }
 

@@ -36,6 +36,8 @@ export interface Load<K = unknown, V = unknown> {
   subscription?: Subscription;
   /** Its Observable has given a value and is still open. */
   live?: boolean;
+  /** A write came before its Observable's first value, so that value is out of date. */
+  overtaken?: boolean;
   ended?: boolean;
   /** The time left for the result, if the loader called `expireIn` or `expireAt`. */
   timeLeft?: (now: number) => number;

@@ -26,7 +26,7 @@ export function announce<K, V>(slot: Slot<K, V>, change: Change): void {
 /** Sets what a slot holds, and keeps the count, the bytes and the tag index true. */
 function hold<K, V>(slot: Slot<K, V>, phase: number, draft?: Draft<V>): void {
   const { core, activity } = slot;
-  const size = phase < UNSTORED ? draft!.size : 0;
+  const size = phase < UNSTORED && core.sized ? draft!.size : 0;
   core.count += +(phase < UNSTORED) - +(slot.phase < UNSTORED);
   // Fractional sizes leave rounding dust, which an empty cache must not report.
   core.bytes = core.count ? core.bytes + size - slot.size : 0;

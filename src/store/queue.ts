@@ -11,6 +11,12 @@ export const MAX_DELAY = 2 ** 31 - 1;
 /** A timer this late has slept through a jump of the clock. */
 const LATE = 1000;
 
+/** What a timer has in Node; in a browser it is a number. */
+interface NodeTimer {
+  ref?(): void;
+  unref?(): void;
+}
+
 /** Makes sure that the slot is looked at no later than `time`. */
 export function schedule<K, V>(slot: Slot<K, V>, time: number, now: number): void {
   const { core, queueIndex } = slot;
@@ -52,6 +58,8 @@ function sift<K, V>(core: Core<K, V>, slot: Slot<K, V>, time: number, index: num
 
 /** Sets the one timer for the first item of the queue, or stops it if there is none. */
 export function armTimer<K, V>(core: Core<K, V>, now: number): void {
+  // Node keeps a list for each delay, and frees it on `clearTimeout` only for a referenced timer.
+  (core.timer as NodeTimer | undefined)?.ref?.();
   clearTimeout(core.timer);
   core.timerAt = Math.max(core.queueTimes[0] ?? Infinity, now);
   if (core.timerAt < Infinity) core.timer = startTimer(core.anchor, core.timerAt - now);
@@ -66,6 +74,6 @@ function startTimer<K, V>(anchor: Anchor<K, V>, delay: number): ReturnType<typeo
     },
     Math.min(Math.ceil(delay), MAX_DELAY),
   );
-  (timer as { unref?(): void }).unref?.();
+  (timer as NodeTimer).unref?.();
   return timer;
 }
