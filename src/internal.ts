@@ -24,3 +24,5 @@ export { accepts, startsWith } from './store/select.js';
 export { allSlots, find, locate } from './store/trie.js';
 export { BLANK, entryOf } from './streams/entry.js';
 export { emitter } from './streams/events.js';
+export { identityOf } from './keys/identity.js';
+export { servedTo, type Served } from './ssr/served.js';

@@ -1,0 +1,27 @@
+import { rootScope, type Entry, type Scope } from 'halflife-cache';
+import { createContext, type Context } from 'react';
+import type { Core, Served, Slot } from './internal.js';
+
+/** What `<CacheScope>` and `<Hydrate>` tell the hooks below them. */
+export interface Surroundings {
+  readonly scope: Scope;
+  /** False when nothing above has chosen a scope. */
+  readonly scoped?: boolean;
+  /** What the states of the `<Hydrate>` elements above hold. */
+  readonly served?: Served;
+  /** The entry that a `<Hydrate>` above will give a watched key when it commits. */
+  readonly arriving?: <K, V>(slot: Slot<K, V>) => Entry<V> | undefined;
+}
+
+export const SurroundingsContext: Context<Surroundings> =
+  /* @__PURE__ */ createContext<Surroundings>({ scope: rootScope });
+
+/** Tells a server from a hydrating browser: React asks both, and only them, for server snapshots. */
+export function isServer(): boolean {
+  return typeof document === 'undefined';
+}
+
+/** Whether, on a server, this cache is one that every request would share by accident. */
+export function isOffLimits<K, V>(around: Surroundings, core: Core<K, V>): boolean {
+  return !around.scoped && core.home.scope === rootScope && !core.settings.global;
+}

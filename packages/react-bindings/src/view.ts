@@ -1,0 +1,135 @@
+import type { Entry } from 'halflife-cache';
+import { skip, type Binding } from './binding.js';
+import { BOOLEAN, FUNCTION, shareStructure, type Rules } from './internal.js';
+
+/** The options of `useCached` and `useCachedMany`. */
+export interface CachedOptions<V, S = V> {
+  /** Gives the part of the value that the component needs. An equal result renders nothing. */
+  select?: (value: V) => S;
+  /** Shows the previous key's value until the new key has settled. Default: false. */
+  keepPrevious?: boolean;
+  /** Shown, through `select`, while the key has no value and no error. It is never stored. */
+  placeholder?: NoInfer<V>;
+  /** False watches without ever causing a load. Default: true. */
+  load?: boolean;
+}
+
+export const CACHED_RULES: Rules = {
+  select: FUNCTION,
+  keepPrevious: BOOLEAN,
+  placeholder: ['a value', () => true],
+  load: BOOLEAN,
+};
+
+/** An entry as a hook gives it. `V` is the stored value, and `S` what `select` makes of it. */
+export type CachedEntry<V, S = V> = Entry<S> & {
+  /** The value is the `placeholder`, or the previous key's. */
+  readonly isPlaceholder: boolean;
+  /** Writes this key, and says whether the value was stored. The same function while the key is. */
+  readonly set: (value: V | undefined) => boolean;
+  /** Loads this key again. The promise is safe to ignore, and gives `undefined` under `skip`. */
+  readonly refresh: () => Promise<V | undefined>;
+};
+
+type Fields = Record<PropertyKey, unknown>;
+
+/** A result that notes which of its fields are read. It is the handler of its own proxy. */
+class Tracked implements ProxyHandler<Fields> {
+  readonly proxy: Fields;
+
+  constructor(
+    readonly fields: Fields,
+    readonly read: PropertyKey[],
+  ) {
+    this.proxy = new Proxy(fields, this);
+  }
+
+  get(fields: Fields, name: PropertyKey): unknown {
+    if (!this.read.includes(name)) this.read.push(name);
+    return fields[name];
+  }
+}
+
+/**
+ * Turns a binding's entries into results, under one render's options. A result keeps its identity,
+ * and so React renders nothing, until a field that someone has read changes. The other fields are
+ * updated in place, so a late reader finds them current.
+ */
+export class View<K, V, S> {
+  #tracked?: Tracked;
+  #entry?: Entry<V>;
+  /** The value that the result was selected from. */
+  #source?: V;
+  readonly #select?: (value: V) => S;
+  readonly #placeholder?: V;
+  readonly #keepPrevious?: boolean;
+
+  constructor(
+    readonly binding: Binding<K, V>,
+    options?: CachedOptions<V, S>,
+    before?: View<K, V, S>,
+  ) {
+    this.#select = options?.select;
+    this.#placeholder = options?.placeholder;
+    this.#keepPrevious = options?.keepPrevious;
+    this.#tracked = before && before.#tracked;
+  }
+
+  /** This view if the options are its own; else a new one, as the screen may still use this one. */
+  under(options?: CachedOptions<V, S>): View<K, V, S> {
+    const isSame =
+      this.#select === options?.select &&
+      this.#placeholder === options?.placeholder &&
+      this.#keepPrevious === options?.keepPrevious;
+    return isSame ? this : new View(this.binding, options, this);
+  }
+
+  readonly snapshot = (): CachedEntry<V, S> => this.resultOf(this.binding.entry());
+
+  readonly serverSnapshot = (): CachedEntry<V, S> => this.resultOf(this.binding.serverEntry());
+
+  /** The result that shows an entry. */
+  resultOf(entry: Entry<V>): CachedEntry<V, S> {
+    const { binding } = this;
+    let source: V | undefined = entry.value;
+    if (source === undefined && entry.status !== 'error' && binding.key !== skip) {
+      if (this.#keepPrevious) source = binding.previous();
+      if (source === undefined) source = this.#placeholder;
+    }
+    if (entry !== this.#entry || !Object.is(source, this.#source)) this.#update(entry, source);
+    return this.#tracked!.proxy as unknown as CachedEntry<V, S>;
+  }
+
+  #update(entry: Entry<V>, source: V | undefined): void {
+    const tracked = this.#tracked;
+    const old = tracked?.fields;
+    const isPlaceholder = source !== undefined && entry.status !== 'ready';
+    let value: unknown = source;
+    if (this.#entry && Object.is(source, this.#source)) value = old!.value;
+    else if (source !== undefined && (this.#select || isPlaceholder)) {
+      value = shareStructure(old?.value, this.#select ? this.#select(source) : source);
+    }
+    // Spelt out, as adding fields to a spread copy is several times slower.
+    const fields: Fields = {
+      status: isPlaceholder ? 'ready' : entry.status,
+      value,
+      error: entry.error,
+      refreshing: isPlaceholder ? entry.status === 'loading' : entry.refreshing,
+      failures: entry.failures,
+      paused: entry.paused,
+      stale: entry.stale,
+      optimistic: entry.optimistic,
+      updatedAt: entry.updatedAt,
+      expiresAt: entry.expiresAt,
+      isPlaceholder,
+      set: this.binding.set,
+      refresh: this.binding.refresh,
+    };
+    // A new view's render may never commit, so it must not change the result that it inherited.
+    const compared = tracked && (this.#entry ? tracked.read : Object.keys(fields));
+    if (compared?.every((name) => Object.is(old![name], fields[name]))) Object.assign(old!, fields);
+    else this.#tracked = new Tracked(fields, tracked?.read ?? []);
+    this.#entry = entry;
+    this.#source = source;
+  }
+}
