@@ -1,6 +1,8 @@
 export { CacheMissError } from './errors.js';
 export { expiry } from './expiry/policies.js';
+export { batchLoader } from './extras/batch-loader.js';
 export { append, increment, push } from './extras/counters.js';
+export { HttpError, httpLoader } from './extras/http-loader.js';
 export { loadEarlier, loadMore } from './extras/load-more.js';
 export { optimistic } from './extras/optimistic.js';
 export { pagedLoader } from './extras/paged-loader.js';
@@ -17,6 +19,8 @@ export type { WatchOptions } from './cache/watching.js';
 export type { WriteOptions } from './cache/writes.js';
 export type { Delegate } from './expiry/delegate.js';
 export type { ExpiryPolicy } from './expiry/policy.js';
+export type { BatchLoaderOptions } from './extras/batch-loader.js';
+export type { HttpLoaderOptions } from './extras/http-loader.js';
 export type { OptimisticLayer } from './extras/optimistic.js';
 export type { PagedLoaderOptions, Pages } from './extras/pages.js';
 export type { Environment } from './loading/page.js';

@@ -1,7 +1,8 @@
 import { checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
 import { isCurrent } from '../loading/flight.js';
-import { contextLoad, type Load, type LoadContext } from '../loading/types.js';
+import type { Load, LoadContext } from '../loading/types.js';
 import type { Activity } from '../state/activity.js';
+import { loadOf } from './context-load.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
 
@@ -57,7 +58,7 @@ export function pagedLoader<K, Page, Cursor>(
   }
 
   async function loader(key: K, context: LoadContext): Promise<Pages<Page, Cursor>> {
-    const load = (context as { [contextLoad]?: Load })[contextLoad];
+    const load = loadOf(context);
     const old = context.previous as Partial<Pages<Page, Cursor>> | undefined;
     const held = old?.cursors?.length ? old.cursors : [options.first];
     const wanted = Math.min(held.length, options.maxPages || Infinity);
