@@ -2,7 +2,7 @@ import { halflife } from '../workloads/contenders.js';
 import { duration, figure, withSpread } from './format.js';
 import type { Runtime } from './host.js';
 import { atMost } from './report.js';
-import { race } from './rounds.js';
+import { race, type Race } from './rounds.js';
 import type { Run } from './section.js';
 import { ratioOf } from './statistics.js';
 
@@ -77,7 +77,7 @@ export async function compare(
 /** Times the chosen rows of a module of bench/workloads, and prints them as one table. */
 export function compareTimes(
   run: Run,
-  plan: { runtime: Runtime; workload: string; rows: Comparison[]; count: number },
+  plan: Omit<Race, 'row' | 'entrants'> & { rows: Comparison[]; count: number },
 ): Promise<void> {
   return compare(run, { ...plan, quantity: time }, async (row) => {
     const input = row.count ?? plan.count;

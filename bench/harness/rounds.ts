@@ -1,6 +1,6 @@
 import { halflife } from '../workloads/contenders.js';
 import type { Counts } from '../workloads/trial.js';
-import type { Host, Runtime } from './host.js';
+import type { Runtime } from './host.js';
 import { reportProfile } from './profile.js';
 import type { Run } from './section.js';
 
@@ -17,6 +17,8 @@ export interface Race {
   workload: string;
   row: string;
   entrants: Entrant[];
+  /** The least that a round lasts, in ms. Default 30. */
+  roundMilliseconds?: number;
 }
 
 /** One entrant's results. */
@@ -27,7 +29,6 @@ export interface Timing {
 }
 
 const warmUpRounds = 3;
-const roundMilliseconds = 30;
 const profileMilliseconds = 2000;
 
 /**
@@ -35,7 +36,7 @@ const profileMilliseconds = 2000;
  * each round, so that a busy spell on the machine falls on all alike.
  */
 export function race({ lab, report, options }: Run, plan: Race): Promise<Timing[]> {
-  const { runtime, row, entrants } = plan;
+  const { runtime, row, entrants, roundMilliseconds = 30 } = plan;
   return lab.withHosts({ ...plan, count: entrants.length }, async (hosts) => {
     const call = <Result>(index: number, method: string, ...args: unknown[]): Promise<Result> =>
       hosts[index]!.call<Result>(method, ...args).catch((cause: Error) => {
@@ -56,7 +57,7 @@ export function race({ lab, report, options }: Run, plan: Race): Promise<Timing[
     }
 
     if (options.profile) {
-      const ours: Host = hosts[entrants.findLastIndex(({ contender }) => contender === halflife)]!;
+      const ours = hosts[entrants.findLastIndex(({ contender }) => contender === halflife)]!;
       await ours.startProfile();
       await ours.call('round', profileMilliseconds);
       reportProfile(report, `${plan.workload}-${row}-${runtime}`, await ours.stopProfile());

@@ -20,6 +20,13 @@ export const react: Section = {
         'first write, until React has committed and subscribed; layout and paint are left out. ' +
         'The floor is a bare `useSyncExternalStore`.',
     );
-    await compareTimes(run, { runtime: 'Chromium', workload: 'react', rows, count: 5000 });
+    await compareTimes(run, {
+      runtime: 'Chromium',
+      workload: 'react',
+      rows,
+      count: 5000,
+      // Several commits to a round, so that each round bears its share of garbage collection.
+      roundMilliseconds: 150,
+    });
   },
 };
