@@ -1,6 +1,6 @@
 import { createCache, type Cache } from 'halflife-cache';
 import { BehaviorSubject, config, Observable, type Subscriber } from 'rxjs';
-import { afterEach, beforeEach, onTestFinished, vi } from 'vitest';
+import { beforeEach, onTestFinished, vi } from 'vitest';
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
@@ -9,8 +9,11 @@ export const DAY = 24 * HOUR;
 
 /** Runs every test of the file on fake timers that start at time zero. */
 export function withFakeClock() {
-  beforeEach(() => void vi.useFakeTimers({ now: 0 }));
-  afterEach(() => void vi.useRealTimers());
+  beforeEach(() => {
+    vi.useFakeTimers({ now: 0 });
+    // Registered first, so it runs last: a cache must not see decades pass while it is torn down.
+    onTestFinished(() => void vi.useRealTimers());
+  });
 }
 
 /** Moves the fake clock on, running timers and promise callbacks as they fall due. */
