@@ -1,0 +1,3 @@
+'use client';
+
+export { CacheInspector, type CacheInspectorProps } from './cache-inspector.js';
