@@ -21,6 +21,7 @@ export type { Delegate } from './expiry/delegate.js';
 export type { ExpiryPolicy } from './expiry/policy.js';
 export type { BatchLoaderOptions } from './extras/batch-loader.js';
 export type { HttpLoaderOptions } from './extras/http-loader.js';
+export type { AsyncLoader } from './extras/made-loader.js';
 export type { OptimisticLayer } from './extras/optimistic.js';
 export type { PagedLoaderOptions, Pages } from './extras/pages.js';
 export type { Environment } from './loading/page.js';

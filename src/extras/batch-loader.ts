@@ -3,8 +3,10 @@ import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
 import type { LoadContext } from '../loading/types.js';
 import type { Scope } from '../scope/scope.js';
+import { transact } from '../state/transaction.js';
 import { MAX_DELAY } from '../store/queue.js';
-import { loadOf } from './context-load.js';
+import { locate } from '../store/trie.js';
+import { loadOf, type AsyncLoader } from './made-loader.js';
 
 /** The options of `batchLoader`. */
 export interface BatchLoaderOptions {
@@ -35,7 +37,7 @@ interface Member<K, V> {
 export function batchLoader<K, V>(
   loadMany: LoadMany<K, V>,
   options: BatchLoaderOptions = {},
-): (key: K, context: LoadContext) => Promise<V> {
+): AsyncLoader<K, V> {
   if (typeof loadMany !== 'function') {
     throw new TypeError(`batchLoader needs a function, not ${describe(loadMany)}`);
   }
@@ -45,7 +47,7 @@ export function batchLoader<K, V>(
   const collecting = new Map<Scope, Member<K, V>[]>();
 
   function dispatch(scope: Scope): void {
-    const groups = groupByKey(collecting.get(scope)!);
+    const groups = transact(() => groupByKey(collecting.get(scope)!));
     const size = maxBatch || Infinity;
     collecting.delete(scope);
     for (let start = 0; start < groups.length; start += size) {
@@ -70,7 +72,8 @@ function groupByKey<K, V>(members: Member<K, V>[]): Member<K, V>[][] {
   const groups = new Map<object, Member<K, V>[]>();
   for (const member of members) {
     const load = loadOf(member.context);
-    const place = load?.slot ?? member;
+    // Not `load.slot`: the slot of an outdated load may have been pruned, and made anew.
+    const place = load ? locate(load.slot.core, member.key) : member;
     if (load?.ended) member.reject(member.context.signal.reason);
     else if (groups.has(place)) groups.get(place)!.push(member);
     else groups.set(place, [member]);

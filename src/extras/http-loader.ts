@@ -2,7 +2,7 @@ import { BOOLEAN, checkOptions, FUNCTION } from '../cache/validation.js';
 import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
 import { retryAdvice, type LoadContext } from '../loading/types.js';
-import { loadOf } from './context-load.js';
+import { loadOf, type AsyncLoader } from './made-loader.js';
 import { deadlineOf, retryAfter } from './http-headers.js';
 
 /** The options of `httpLoader`. */
@@ -53,7 +53,7 @@ export class HttpError extends Error {
 export function httpLoader<K, V = unknown>(
   targetOf: (key: K, context: LoadContext) => Target | PromiseLike<Target>,
   options: HttpLoaderOptions<K, V> = {},
-): (key: K, context: LoadContext) => Promise<V> {
+): AsyncLoader<K, V> {
   if (typeof targetOf !== 'function') {
     throw new TypeError(`httpLoader needs a function that gives a URL, not ${describe(targetOf)}`);
   }

@@ -2,7 +2,7 @@ import { checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
 import { isCurrent } from '../loading/flight.js';
 import type { Load, LoadContext } from '../loading/types.js';
 import type { Activity } from '../state/activity.js';
-import { loadOf } from './context-load.js';
+import { loadOf, type AsyncLoader } from './made-loader.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
 
@@ -30,7 +30,7 @@ interface Progress<Page, Cursor> {
  */
 export function pagedLoader<K, Page, Cursor>(
   given: PagedLoaderOptions<K, Page, Cursor>,
-): (key: K, context: LoadContext) => Promise<Pages<Page, Cursor>> {
+): AsyncLoader<K, Pages<Page, Cursor>> {
   checkOptions('', given, {
     first: ['a cursor', () => true],
     load: FUNCTION,

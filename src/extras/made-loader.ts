@@ -1,0 +1,11 @@
+import { contextLoad, type Load, type LoadContext } from '../loading/types.js';
+
+// An intersection, as TypeScript puts off inferring from a call that returns a plain function
+// type, and options such as `tags` would then see the value as `unknown`.
+/** What the loader makers return: a loader that always gives a promise. */
+export type AsyncLoader<K, V> = ((key: K, context: LoadContext) => Promise<V>) & CallableFunction;
+
+/** The load behind a context. There is none if the loader was called by other code than a cache. */
+export function loadOf(context: LoadContext): Load | undefined {
+  return (context as { [contextLoad]?: Load })[contextLoad];
+}
