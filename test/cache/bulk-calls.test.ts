@@ -250,6 +250,12 @@ describe('dispose', () => {
     expect([live.connections[0].closed, vi.getTimerCount()]).toEqual([true, 0]);
   });
 
+  it('rejects later loads, naming the cache', async () => {
+    const cache = testCache({ name: 'users', load: () => 'value' });
+    cache.dispose();
+    await expect(cache.getOrLoad('a')).rejects.toThrow(/users.*disposed/);
+  });
+
   it('completes later subscriptions at once, starts nothing, and may be called twice', () => {
     const loader = countingLoader();
     const cache = testCache({ load: loader.load });

@@ -208,6 +208,16 @@ describe('byte limits', () => {
     expect(events).toEqual([expect.stringMatching(/^(delete|evict) a$/)]);
   });
 
+  it('spare a watched value that has become too large until it is released', () => {
+    const cache = sized();
+    cache.set('a', 40);
+    const [watcher] = [record(cache.watch('a')), record(cache.watch('empty'))];
+    cache.configure({ maxEntryBytes: 20 });
+    expect([held(cache), cache.bytes]).toEqual(['a', 40]);
+    watcher.stop();
+    expect([held(cache), cache.bytes]).toEqual(['', 0]);
+  });
+
   it('evict what is too large when maxEntryBytes is lowered', () => {
     const cache = sized({ maxEntryBytes: 50 });
     cache.set('a', 10);

@@ -83,6 +83,15 @@ describe('a filter', () => {
     expect(cache.values({ prefix: ['book', 2] }).sort()).toEqual(['Dune', 'Sand']);
   });
 
+  it('matches a part that only hash understands by identity', () => {
+    class Shop {}
+    const [mine, yours] = [new Shop(), new Shop()];
+    const cache = testCache({ hash: ([, id]) => id });
+    cache.set([mine, 1], 'mine');
+    cache.set([yours, 2], 'yours');
+    expect(cache.values({ prefix: [mine] })).toEqual(['mine']);
+  });
+
   it.each([{ prefix: ['film'] }, { tags: ['old'] }])('%o visits its matches alone', (indexed) => {
     const cache = library();
     for (let id = 0; id < 100; id++) cache.set(['other', id], 'Other', { tags: ['other'] });
@@ -132,6 +141,13 @@ describe('tags', () => {
     cache.update('a', () => 'written');
     expect(cache.keys({ tags: ['loaded'] })).toEqual([]);
     expect(cache.keys({ tags: ['written', 'a'] })).toEqual(['a']);
+  });
+
+  it('are none when the option returns nothing', () => {
+    const cache = testCache({ tags: (value) => value.tags });
+    cache.set('a', { tags: ['tag'] });
+    cache.set('a', {});
+    expect([cache.has('a'), cache.keys({ tags: ['tag'] })]).toEqual([true, []]);
   });
 
   it('of a write are replaced by those of the next', () => {

@@ -259,6 +259,14 @@ describe.each([
     expect(seen.last.value).toBeUndefined();
   });
 
+  it('can be updated, and stays stale and uncounted', async () => {
+    const { cache } = unstorable();
+    const seen = record(cache.watch('a'));
+    await settle();
+    cache.update('a', (value) => `${value}!`);
+    expect([seen.last.value, seen.last.stale, cache.count]).toEqual(['v1!', true, 0]);
+  });
+
   it('does not leave the older value to pass for fresh', async () => {
     const { cache } = unstorable();
     cache.set('a', 'old', { lifetime: HOUR });

@@ -162,6 +162,13 @@ describe('update', () => {
     expect(cache.get('a')).toBeUndefined();
   });
 
+  it('drops a stale value that it has made too large', () => {
+    const cache = testCache({ load: () => 1, maxEntryBytes: 5, sizeOf: (size) => size });
+    cache.set('a', 5);
+    cache.invalidate('a');
+    expect([increment(cache, 'a'), cache.count, cache.bytes]).toEqual([6, 0, 0]);
+  });
+
   it('does not see a value past staleFor, even if no timer has run', () => {
     const cache = testCache({ load: countingLoader().load, lifetime: 100, staleFor: 50 });
     cache.set('a', 'old');

@@ -136,6 +136,14 @@ describe('a watched key that fails', () => {
     expect(loader.times).toEqual([0, 0]);
   });
 
+  it('reloads at once when its stale value is updated during the wait', async () => {
+    const { cache, times } = await failing({ retryDelay: 500 }, 'old');
+    cache.invalidate('a');
+    await advance(100);
+    cache.update('a', (value) => `${value}!`);
+    expect(times).toEqual([0, 100]);
+  });
+
   it('has all its retries again after clear', async () => {
     const { cache, seen, times } = await failing({ retry: 1, retryDelay: 100 });
     await advance(1000);
@@ -164,6 +172,13 @@ describe('when retries run out', () => {
     cache.invalidate('a');
     await advance(25 * SECOND);
     expect(times).toEqual([0, 10 * SECOND, 20 * SECOND]);
+  });
+
+  it('an invalidated key with no lifetime waits to be asked', async () => {
+    const { cache, times } = await failing({ lifetime: Infinity, retry: 0 }, 'old');
+    cache.invalidate('a');
+    await advance(DAY);
+    expect(times).toEqual([0]);
   });
 
   it('no timer tries again with autoRefresh false', async () => {
