@@ -49,7 +49,8 @@ export class CacheHandle<K, V> {
   /** @internal */
   constructor(options: CacheOptions<K, V>, home: Home, origin?: Cache<K, V>) {
     const cache = this as CacheHandle<K, V> as Cache<K, V>;
-    const core = new Core(cache, home, defaultsFor(options), review, tick, origin);
+    const defaults = origin ? coreOf(origin).defaults : defaultsFor(options);
+    const core = new Core(cache, home, defaults, review, tick, origin);
     adopt(core, merged(core, options));
     this.#core = core;
     this.events$ = eventStream(core);

@@ -17,11 +17,11 @@ export function read<K, V>(core: Core<K, V>, key: K): V | undefined {
     core.counters.misses++;
     return undefined;
   }
-  const { phase, expiresAt } = slot;
+  const { phase } = slot;
   if (
     phase < STALE &&
     core.plainReads &&
-    (expiresAt === Infinity || Date.now() < (phase === FRESH ? halfLifeOf(slot) : expiresAt))
+    (slot.lifetime === 0 || Date.now() < (phase === FRESH ? halfLifeOf(slot) : slot.expiresAt))
   ) {
     core.counters.hits++;
     promote(slot, core.recent);

@@ -1,17 +1,16 @@
-import { Observable } from 'rxjs';
+import { Observable, type Subscriber } from 'rxjs';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
-import { copyKey } from '../keys/copy.js';
 import { fedLive } from '../loading/landing.js';
 import { followPage } from '../loading/page.js';
 import { cancelRetry } from '../loading/retry.js';
 import type { Watcher } from '../state/activity.js';
 import { updateAnchor, type Core } from '../state/core.js';
 import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
-import { isFresh } from '../state/standing.js';
+import { isFresh, isLive } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
-import { find, locate } from '../store/trie.js';
-import { entryOf, type Entry } from '../streams/entry.js';
+import { find, keyCopy, locate } from '../store/trie.js';
+import { BLANK, entryOf, type Entry } from '../streams/entry.js';
 import { access } from './reads.js';
 import { checkOptions, WATCH_RULES } from './validation.js';
 
@@ -74,33 +73,27 @@ export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   });
 }
 
-/** The stream of a key. `listen` makes the function that turns its entries into emissions. */
+/** The stream of a key. `listen` says what a subscriber makes of the key's entries. */
 function keyStream<K, V, T>(
   core: Core<K, V>,
   key: K,
   options: WatchOptions = {},
-  listen: (
-    subscriber: { next(value: T): void; error(error: unknown): void },
-    slot: Slot<K, V>,
-  ) => (entry: Entry<V>) => void,
+  listen: (subscriber: Subscriber<T>, slot: Slot<K, V>) => Pick<Watcher<V>, 'next' | 'prepare'>,
 ): Observable<T> {
   checkOptions(core.settings.name, options, WATCH_RULES);
   // A bad key throws here, as the stream never errors, and later changes to it must not count.
   find(core, key);
-  const ownKey = core.settings.hash ? key : copyKey(key);
+  const ownKey = keyCopy(core, key);
   return new Observable<T>((subscriber) => {
     if (core.disposed) return subscriber.complete();
     transact(() => {
       const slot = locate(core, ownKey);
-      const watcher: Watcher<V> = {
-        next: listen(subscriber, slot),
-        complete: () => subscriber.complete(),
-        loads: options.load !== false,
-        version: 0,
-      };
+      const { next, prepare } = listen(subscriber, slot);
+      const complete = (): void => subscriber.complete();
+      const watcher = { next, prepare, complete, loads: options.load !== false, version: 0 };
       const entry = attach(slot, watcher);
       subscriber.add(() => detach(slot, watcher));
-      watcher.next(entry);
+      next(prepare?.(entry) ?? entry);
     });
   });
 }
@@ -111,25 +104,37 @@ export function watch<K, V>(
   key: K,
   options?: WatchOptions,
 ): Observable<Entry<V>> {
-  return keyStream(core, key, options, (subscriber) => (entry) => subscriber.next(entry));
+  return keyStream(core, key, options, (subscriber) => ({
+    next: (entry) => subscriber.next(entry),
+  }));
 }
 
 /** `watchValue`. */
 export function watchValue<K, V>(core: Core<K, V>, key: K, options?: WatchOptions): Observable<V> {
   return keyStream<K, V, V>(core, key, options, (subscriber, slot) => {
-    const landings = slot.activity?.landings ?? 0;
     let last: V | undefined;
+    let isFirst = true;
     /** The number of clears when it last had a value. A later clear makes it start afresh. */
     let startedIn = -1;
-    return (entry) => {
-      const { clears } = core.counters;
-      const isNewResult = slot.phase === UNSTORED && slot.activity!.landings > landings;
-      if (entry.status === 'ready' && (!entry.stale || startedIn === clears || isNewResult)) {
-        startedIn = clears;
-        if (!Object.is(last, entry.value)) subscriber.next((last = entry.value));
-      } else if (startedIn !== clears && (entry.status === 'error' || entry.error !== undefined)) {
-        subscriber.error(entry.error);
-      }
+    return {
+      prepare(entry) {
+        const { clears } = core.counters;
+        const isSettled = !entry.refreshing && !entry.failures;
+        // A value that could not be stored is stale from birth, yet news if it was just loaded.
+        const isJustLoaded =
+          slot.phase === UNSTORED &&
+          isSettled &&
+          (!isFirst || isLive(slot) || slot.activity!.holds);
+        isFirst = false;
+        if (entry.status === 'ready' && (!entry.stale || isJustLoaded)) startedIn = clears;
+        if (startedIn === clears) return entry.status === 'ready' ? entry : BLANK;
+        const isHopeless = slot.activity!.failed && !entry.refreshing && entry.status !== 'loading';
+        return isHopeless ? { ...entry, status: 'error', value: undefined } : BLANK;
+      },
+      next({ status, value, error }) {
+        if (status === 'error') subscriber.error(error);
+        else if (status === 'ready' && !Object.is(last, value)) subscriber.next((last = value));
+      },
     };
   });
 }

@@ -9,6 +9,7 @@ import { isFresh, isShown } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
 import { expire, fill, type Draft } from '../store/entries.js';
 import { locate } from '../store/trie.js';
+import { recycleOldest } from './recycle.js';
 import { deleteSlot } from './removals.js';
 import { checkOptions, WRITE_RULES } from './validation.js';
 
@@ -31,6 +32,7 @@ export function set<K, V>(
   ifAbsent?: boolean,
 ): boolean {
   if (options !== undefined) checkOptions(core.settings.name, options, WRITE_RULES, 'until');
+  else if (value !== undefined && recycleOldest(core, key, value)) return true;
   return transact(() => {
     const slot = locate(core, key);
     if (ifAbsent) {

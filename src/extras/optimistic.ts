@@ -24,8 +24,8 @@ interface Layer<V> {
   readonly change: (value: V) => V;
   /** The key's count of landed loads when the layer began. */
   readonly landings: number;
-  /** Committed, and shown only until a reload confirms it. */
-  committed: boolean;
+  /** Set once it is committed and waits for a reload: the count of landings that confirms it. */
+  confirmedAt?: number;
 }
 
 /** What a stack shows over one confirmed value. */
@@ -49,6 +49,7 @@ class LayerStack<K, V> implements Overlay<V> {
   }
 
   show(confirmed: V): V {
+    this.#dropConfirmed();
     if (!this.#shown || !Object.is(this.#shown.confirmed, confirmed)) {
       this.#shown = { confirmed, value: this.#layers.reduce(applyLayer, confirmed) };
     }
@@ -63,7 +64,7 @@ class LayerStack<K, V> implements Overlay<V> {
   /** Adds a layer. `shown` is what the whole stack then shows, if that is known already. */
   add(change: (value: V) => V, shown?: Shown<V>): Layer<V> {
     const activity = this.#slot.activity!;
-    const layer = { change, landings: activity.landings, committed: false };
+    const layer = { change, landings: activity.landings };
     this.#stopWaiting?.();
     this.#keep([...this.#layers, layer]);
     this.#shown = shown;
@@ -81,9 +82,13 @@ class LayerStack<K, V> implements Overlay<V> {
     if (!this.#isPending(layer)) return;
     const isSoundBase = isFresh(slot, Date.now()) && layer.landings === slot.activity!.landings;
     if (value === undefined && !isSoundBase && slot.core.settings.load) {
-      layer.committed = true;
+      // A load already in flight may have left the server before the change did.
+      const { landings, load } = slot.activity!;
+      layer.confirmedAt = landings + (load && !load.live ? 2 : 1);
       return this.#confirmByReload();
     }
+    // The server's own answer holds the changes that it confirmed before.
+    if (value !== undefined) this.#keep(this.#layers.filter((other) => this.#isPending(other)));
     try {
       if (value === undefined && isFresh(slot, Date.now())) value = layer.change(slot.value!);
       if (value !== undefined) write(slot, value, undefined, slot.tags);
@@ -94,19 +99,29 @@ class LayerStack<K, V> implements Overlay<V> {
 
   rollback(layer: Layer<V>): void {
     if (!this.#isPending(layer)) return;
+    this.#dropConfirmed();
     this.#keep(this.#layers.filter((other) => other !== layer));
     this.#confirmByReload();
   }
 
   #isPending(layer: Layer<V>): boolean {
-    return !layer.committed && this.#layers.includes(layer);
+    return !layer.confirmedAt && this.#layers.includes(layer);
+  }
+
+  /** An explicit load can confirm a committed layer while a later one is still pending. */
+  #dropConfirmed(): void {
+    const { landings } = this.#slot.activity!;
+    const left = this.#layers.filter(({ confirmedAt = Infinity }) => landings < confirmedAt);
+    if (left.length === this.#layers.length) return;
+    this.#layers = left;
+    this.#shown = undefined;
   }
 
   /** Once no layer is pending, reloads the key, and drops the layers as that load settles. */
   #confirmByReload(): void {
     const slot = this.#slot;
     const layers = this.#layers;
-    if (!layers.length || layers.some((layer) => !layer.committed)) return;
+    if (!layers.length || layers.some((layer) => !layer.confirmedAt)) return;
     const loader = slot.core.settings.load;
     if (!loader) return this.#keep([]);
     const activity = slot.activity!;
@@ -123,13 +138,12 @@ class LayerStack<K, V> implements Overlay<V> {
 
   #keep(layers: Layer<V>[]): void {
     const slot = this.#slot;
-    const hadLayers = this.#layers.length > 0;
     this.#layers = layers;
     this.#shown = undefined;
-    if (!layers.length && !hadLayers) return;
+    if (slot.activity?.overlay !== this) return;
     touch(slot);
     if (layers.length) return;
-    slot.activity!.overlay = undefined;
+    slot.activity.overlay = undefined;
     unpin(slot);
   }
 }

@@ -32,3 +32,11 @@ export function isTypedArray(value: object): value is Uint8Array {
 export function hasToJson(value: object): value is { toJSON(): unknown } {
   return typeof (value as Fields).toJSON === 'function';
 }
+
+/** The indexes that an array has. A sparse one may be billions long, so its holes are left out. */
+export function indexesOf(array: unknown[]): (number | string)[] {
+  const indexes: number[] = [];
+  while (indexes.length in array) indexes.push(indexes.length);
+  // Listing them as strings is far slower, so that is kept for when there is a hole.
+  return indexes.length === array.length ? indexes : Object.keys(array);
+}

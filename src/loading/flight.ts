@@ -1,6 +1,7 @@
 import type { Waiter } from '../state/activity.js';
-import type { Slot } from '../state/slot.js';
+import { STALE, type Slot } from '../state/slot.js';
 import { touch, transact } from '../state/transaction.js';
+import { schedule } from '../store/queue.js';
 import { newRound, recover } from './retry.js';
 import type { Load } from './types.js';
 
@@ -20,6 +21,8 @@ export function endLoad<K, V>(load: Load<K, V>): void {
     slot.activity!.load = undefined;
     touch(slot);
   }
+  // The value ages again from here, and may be overdue already.
+  if (load.live && slot.phase < STALE) schedule(slot, slot.expiresAt, Date.now());
   if (load.abandonTimer) clearTimeout(load.abandonTimer);
   slot.core.loads.delete(load);
   for (const addon of slot.core.addons) addon.loadEnded?.(load);

@@ -46,8 +46,8 @@ function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: Abor
       const waiters = slot.activity?.waiters;
       const index = waiters?.indexOf(waiter) ?? -1;
       if (index >= 0) engage(slot).waiters.splice(index, 1);
-      for (const load of slot.core.loads) {
-        if (load.starter !== waiter) continue;
+      const load = waiter.started;
+      if (load?.starter === waiter) {
         load.starter = undefined;
         abandonIfUnwanted(load);
       }

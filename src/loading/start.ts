@@ -1,17 +1,17 @@
 import { isObservable, Subscription, type Observable } from 'rxjs';
 import { describe } from '../errors.js';
 import { announceHalfLife } from '../expiry/ageing.js';
-import { timeUntil } from '../expiry/policy.js';
-import { kindOf } from '../keys/kinds.js';
 import type { Waiter } from '../state/activity.js';
 import { message } from '../state/core.js';
 import type { Slot } from '../state/slot.js';
-import { isBlocked, isShown } from '../state/standing.js';
+import { isBlocked } from '../state/standing.js';
 import { engage, transact } from '../state/transaction.js';
+import { keyCopy } from '../store/trie.js';
+import { contextOf } from './context.js';
 import { abortLoad, takeWaiters } from './flight.js';
 import { fail, finish, land } from './landing.js';
 import { cancelRetry, newRound } from './retry.js';
-import { contextLoad, type Load, type LoadContext, type Loader } from './types.js';
+import type { Load, Loader } from './types.js';
 
 /** Starts a load in place of any in flight, whose waiters move to the new one. */
 export function startLoad<K, V>(
@@ -24,6 +24,7 @@ export function startLoad<K, V>(
   const activity = engage(slot);
   const replaced = activity.load;
   const load: Load<K, V> = { slot, loader, startedAt: Date.now(), starter, unattended };
+  if (starter) starter.started = load;
   if (replaced) activity.waiters = takeWaiters(slot);
   if (activity.failed && (starter || activity.due)) newRound(activity);
   cancelRetry(activity);
@@ -58,7 +59,7 @@ function callLoader<K, V>(load: Load<K, V>): void {
   let result: ReturnType<Loader<K, V>>;
   slot.core.counters.loads++;
   try {
-    result = loader(slot.key, contextOf(load));
+    result = loader(keyCopy(slot.core, slot.key), contextOf(load));
   } catch (error) {
     result = Promise.reject(error);
   }
@@ -74,29 +75,4 @@ function callLoader<K, V>(load: Load<K, V>): void {
       (result as Observable<V>).subscribe({ next: succeed, error: reject, complete }),
     );
   }
-}
-
-function contextOf<K, V>(load: Load<K, V>): LoadContext {
-  const { slot } = load;
-  const checked = (name: string, time: unknown): number => {
-    const number = kindOf(time) === 'Date' ? Number(time) : time;
-    if (typeof number === 'number' && !Number.isNaN(number)) return number;
-    throw new TypeError(message(slot.core, `${name} cannot be ${describe(time)}`));
-  };
-  return {
-    [contextLoad]: load,
-    get signal() {
-      return (load.controller ??= new AbortController()).signal;
-    },
-    previous: isShown(slot, load.startedAt) ? slot.value : undefined,
-    scope: slot.core.home.scope,
-    expireIn(milliseconds) {
-      const left = checked('expireIn', milliseconds);
-      load.timeLeft = () => left;
-    },
-    expireAt(date) {
-      const time = checked('expireAt', date);
-      load.timeLeft = (now) => timeUntil(time, now);
-    },
-  } as LoadContext;
 }

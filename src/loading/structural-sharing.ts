@@ -1,4 +1,4 @@
-import { isPlain, kindOf, type Fields } from '../keys/kinds.js';
+import { indexesOf, isPlain, kindOf, type Fields } from '../keys/kinds.js';
 
 /** Deeper parts are taken as they are, so that the stack cannot overflow. */
 const MAX_DEPTH = 500;
@@ -35,15 +35,15 @@ function share(old: unknown, next: unknown, depth: number, seen?: Map<unknown, V
   const copy = (isArray ? next.slice() : Object.setPrototypeOf({ ...next }, prototype)) as Fields;
   const visit: Visit = { old, result: copy, open: true };
   (seen ??= new Map()).set(next, visit);
-  const names = isArray ? [...next.keys()] : Reflect.ownKeys(next);
-  let isEqual = names.length === (isArray ? (old as unknown[]) : Reflect.ownKeys(old)).length;
+  const names = namesOf(next);
+  let isEqual = names.length === namesOf(old).length;
   let isUntouched = true;
   for (const name of names) {
     const isInOld = Object.hasOwn(old, name);
     const oldPart = isInOld ? (old as Fields)[name] : undefined;
     const nextPart = (next as Fields)[name];
     const part = share(oldPart, nextPart, depth + 1, seen);
-    isEqual &&= (isInOld || isArray) && Object.is(part, oldPart);
+    isEqual &&= isInOld && Object.is(part, oldPart);
     if (!Object.is(part, nextPart)) {
       isUntouched = false;
       copy[name] = part;
@@ -51,4 +51,8 @@ function share(old: unknown, next: unknown, depth: number, seen?: Map<unknown, V
   }
   visit.open = false;
   return (visit.result = isEqual ? old : isUntouched ? next : copy);
+}
+
+function namesOf(value: object): PropertyKey[] {
+  return Array.isArray(value) ? [...indexesOf(value), 'length'] : Reflect.ownKeys(value);
 }

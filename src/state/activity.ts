@@ -5,6 +5,8 @@ import type { Entry } from '../streams/entry.js';
 export interface Watcher<V> {
   /** Hears each change. Must not throw. */
   next(entry: Entry<V>): void;
+  /** Swaps an entry as it is queued, when the state that it came from can still be seen. */
+  prepare?(entry: Entry<V>): Entry<V>;
   /** Called when the cache is disposed. */
   complete?(): void;
   /** False for a watcher that never causes a load. */
@@ -19,6 +21,8 @@ export interface Waiter<K, V> {
   reject(error: unknown): void;
   /** What loads for it if it has to move to a new load. */
   loader: Loader<K, V>;
+  /** The load that it started, if any. */
+  started?: Load<K, V>;
 }
 
 /** The optimistic layers of a key, as the core sees them. Background reloads wait for them. */

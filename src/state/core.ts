@@ -60,6 +60,8 @@ export class Core<K = unknown, V = unknown> {
   open = true;
   /** A hit on a young value needs no user code, and so no transaction. */
   plainReads = true;
+  /** A write needs no user code. */
+  plainWrites = true;
   disposed = false;
 
   /** The roots of the trie: one for array keys, one for all others. */

@@ -25,7 +25,7 @@ export class Slot<K = unknown, V = unknown> {
   /** The trie node above, until this one is pruned. */
   declare parent: Slot<K, V> | undefined;
   /** What this node is filed under in its parent. */
-  declare readonly part: unknown;
+  declare part: unknown;
   declare children: Map<unknown, Slot<K, V>> | undefined;
 
   declare key: K;
@@ -45,15 +45,18 @@ export class Slot<K = unknown, V = unknown> {
   declare queueIndex: number;
   declare activity: Activity<K, V> | undefined;
 
-  // Fields are declared above and set here: initialising each twice would slow every insert.
+  // Fields are only declared above, as setting each twice would slow every insert. What a hit
+  // reads comes first, so that it lies together in memory.
   constructor(core: Core<K, V>, parent?: Slot<K, V>, part?: unknown) {
+    this.value = this.older = this.newer = undefined;
+    this.phase = EMPTY;
+    this.expiresAt = this.lifetime = 0;
+    this.activity = this.children = this.tags = undefined;
+    this.key = undefined as K;
+    this.size = this.updatedAt = 0;
+    this.queueIndex = -1;
     this.core = core;
     this.parent = parent;
     this.part = part;
-    this.children = this.value = this.tags = this.older = this.newer = this.activity = undefined;
-    this.key = undefined as K;
-    this.phase = EMPTY;
-    this.updatedAt = this.expiresAt = this.lifetime = this.size = 0;
-    this.queueIndex = -1;
   }
 }

@@ -41,6 +41,11 @@ export function transact<T>(change: () => T): T {
   }
 }
 
+/** Whether a change is under way further up the stack. */
+export function isInTransaction(): boolean {
+  return depth > 0;
+}
+
 function reviewTouched(): void {
   try {
     for (let index = 0; index < touchedCount; index++) {

@@ -1,4 +1,4 @@
-import { kindOf } from '../keys/kinds.js';
+import { indexesOf, kindOf } from '../keys/kinds.js';
 
 /** An object with a method `[byteSize](seen)` reports its own size to `sizeInBytes`. */
 export const byteSize: unique symbol = /* @__PURE__ */ Symbol.for('halflife.byteSize');
@@ -42,15 +42,9 @@ function measureShell(item: object, add: (part: unknown) => void): number {
   if (kind === 'Date') return OBJECT_HEADER + WORD;
   if (kind === 'Set') (item as Set<unknown>).forEach(add);
   if (kind === 'Map') for (const pair of item as Map<unknown, unknown>) pair.forEach(add);
-  const addField = (name: PropertyKey): void =>
+  for (const name of Array.isArray(item) ? indexesOf(item) : Object.keys(item)) {
+    if (typeof name === 'string') add(name);
     add(Object.getOwnPropertyDescriptor(item, name)?.value);
-  // Listing the indexes of a long array as strings would cost far more than counting them.
-  if (Array.isArray(item)) for (let index = 0; index < item.length; index++) addField(index);
-  else {
-    for (const name of Object.keys(item)) {
-      add(name);
-      addField(name);
-    }
   }
   return OBJECT_HEADER;
 }

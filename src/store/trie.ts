@@ -23,9 +23,14 @@ export function find<K, V>(core: Core<K, V>, key: K): Slot<K, V> | undefined {
 export function locate<K, V>(core: Core<K, V>, key: K): Slot<K, V> {
   const slot = follow(core, key, true)!;
   if (core.borrowedKeys?.delete(slot) || (slot.phase === EMPTY && !slot.activity)) {
-    slot.key = core.settings.hash ? key : copyKey(key);
+    slot.key = keyCopy(core, key);
   }
   return slot;
+}
+
+/** A key that its other holder can no longer change. Under `hash`, keys are kept as given. */
+export function keyCopy<K, V>(core: Core<K, V>, key: K): K {
+  return core.settings.hash ? key : copyKey(key);
 }
 
 function follow<K, V>(core: Core<K, V>, key: K, create: boolean): Slot<K, V> | undefined {

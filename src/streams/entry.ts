@@ -101,6 +101,6 @@ export function publish<K, V>(slot: Slot<K, V>, now: number): void {
   for (const watcher of activity.watchers) {
     if (watcher.version === version) continue;
     watcher.version = version;
-    send(watcher, entry);
+    send(watcher, watcher.prepare?.(entry) ?? entry);
   }
 }

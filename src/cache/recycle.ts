@@ -1,0 +1,38 @@
+import { isComposite } from '../keys/kinds.js';
+import type { Core } from '../state/core.js';
+import { FRESH } from '../state/slot.js';
+import { isInTransaction } from '../state/transaction.js';
+import { schedule } from '../store/queue.js';
+import { promote } from '../store/recency.js';
+import { emitter } from '../streams/events.js';
+
+/**
+ * The short way for the one write that a plain LRU cache makes all day: a new primitive key into a
+ * full cache. If no user code would run and nobody would hear of it, the slot of the oldest entry
+ * simply changes hands, and nothing is allocated. False, with nothing changed, in any other case.
+ */
+export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean {
+  if (!core.plainWrites || core.count !== core.entryLimit || isComposite(key)) return false;
+  // Each of these may be holding on to a slot, or waiting for news of it.
+  if (isInTransaction() || core.loads.size || core.addons.length || emitter(core)) return false;
+  const slot = core.recent.newer!;
+  const slots = core.others.children!;
+  if (slot.parent !== core.others || slot.tags || slots.has(key)) return false;
+  const now = Date.now();
+  // Expired entries go first.
+  if (core.expired.newer !== core.expired || (core.queueTimes[0] ?? Infinity) <= now) return false;
+
+  const lifetime = core.settings.lifetime || Infinity;
+  slots.delete(slot.part);
+  slots.set(key, slot);
+  slot.part = slot.key = key;
+  slot.value = value;
+  slot.phase = FRESH;
+  slot.updatedAt = now;
+  slot.expiresAt = now + lifetime;
+  slot.lifetime = lifetime < Infinity ? lifetime : 0;
+  promote(slot, core.recent);
+  schedule(slot, slot.expiresAt, now);
+  core.counters.evictions++;
+  return true;
+}
