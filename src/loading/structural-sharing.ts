@@ -32,7 +32,7 @@ function share(old: unknown, next: unknown, depth: number, seen?: Map<unknown, V
   if (depth > MAX_DEPTH) return next;
 
   // The copy is made first, so that a cycle can close on it.
-  const copy = (isArray ? next.slice() : Object.setPrototypeOf({ ...next }, prototype)) as Fields;
+  const copy = Object.setPrototypeOf(isArray ? [] : { ...next }, prototype) as Fields;
   const visit: Visit = { old, result: copy, open: true };
   (seen ??= new Map()).set(next, visit);
   const names = namesOf(next);
@@ -44,10 +44,8 @@ function share(old: unknown, next: unknown, depth: number, seen?: Map<unknown, V
     const nextPart = (next as Fields)[name];
     const part = share(oldPart, nextPart, depth + 1, seen);
     isEqual &&= isInOld && Object.is(part, oldPart);
-    if (!Object.is(part, nextPart)) {
-      isUntouched = false;
-      copy[name] = part;
-    }
+    isUntouched &&= Object.is(part, nextPart);
+    copy[name] = part;
   }
   visit.open = false;
   return (visit.result = isEqual ? old : isUntouched ? next : copy);
