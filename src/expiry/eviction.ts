@@ -62,7 +62,7 @@ export function unpin<K, V>(slot: Slot<K, V>): void {
   touch(slot);
   if (--slot.activity!.pins) return;
   const now = Date.now();
-  if (slot.phase >= UNSTORED) return remove(slot);
+  if (slot.phase >= UNSTORED) return remove(slot, slot.phase === UNSTORED ? 'drop' : undefined);
   file(slot, now);
   if (slot.phase === STALE) catchUp(slot, now);
   evictIfTooLarge(slot);

@@ -3,7 +3,7 @@ import { write } from '../cache/writes.js';
 import { describe } from '../errors.js';
 import { catchUpAsking } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
-import { abortLoad } from '../loading/flight.js';
+import { abortLoad, isCurrent } from '../loading/flight.js';
 import { startLoad } from '../loading/start.js';
 import type { Overlay, Waiter } from '../state/activity.js';
 import { message } from '../state/core.js';
@@ -11,6 +11,7 @@ import type { Slot } from '../state/slot.js';
 import { isFresh, isShown } from '../state/standing.js';
 import { touch, transact } from '../state/transaction.js';
 import { locate } from '../store/trie.js';
+import { layerLog } from './layer-log.js';
 
 /** A change that is shown but not confirmed. Only the first `commit` or `rollback` counts. */
 export interface OptimisticLayer<V = unknown> {
@@ -82,10 +83,12 @@ class LayerStack<K, V> implements Overlay<V> {
     if (!this.#isPending(layer)) return;
     const isSoundBase = isFresh(slot, Date.now()) && layer.landings === slot.activity!.landings;
     if (value === undefined && !isSoundBase && slot.core.settings.load) {
-      // A load already in flight may have left the server before the change did.
       const { landings, load } = slot.activity!;
-      layer.confirmedAt = landings + (load && !load.live ? 2 : 1);
-      return this.#confirmByReload();
+      layer.confirmedAt = landings + 1;
+      this.#confirmByReload();
+      // A load that is still in flight may have left the server before the change arrived.
+      if (load && isCurrent(load) && !load.live) startLoad(slot, load.loader);
+      return;
     }
     // The server's own answer holds the changes that it confirmed before.
     if (value !== undefined) this.#keep(this.#layers.filter((other) => this.#isPending(other)));
@@ -126,14 +129,16 @@ class LayerStack<K, V> implements Overlay<V> {
     if (!loader) return this.#keep([]);
     const activity = slot.activity!;
     const settle = (): void => this.#keep([]);
-    const waiter: Waiter<K, V> = { resolve: settle, reject: settle, loader };
+    const waiter: Waiter<K, V> = { resolve: settle, reject: settle, loader, anew: true };
     this.#stopWaiting = () => {
       activity.waiters = activity.waiters.filter((other) => other !== waiter);
     };
     // It joins the load rather than starts it, so that an invalidation moves it to the next one.
     activity.waiters.push(waiter);
     activity.due = true;
-    startLoad(slot, loader);
+    // Left to review where it can be, so that an invalidation in the same batch costs no second load.
+    if (activity.load) startLoad(slot, loader);
+    else touch(slot);
   }
 
   #keep(layers: Layer<V>[]): void {
@@ -187,9 +192,11 @@ export function optimistic<K, V>(
     }
     const stack = (slot.activity?.overlay as LayerStack<K, V> | undefined) ?? new LayerStack(slot);
     const layer = stack.add(change, shown);
-    return {
+    const handle: OptimisticLayer<V> = {
       commit: (value) => transact(() => stack.commit(layer, value)),
       rollback: () => transact(() => stack.rollback(layer)),
     };
+    layerLog.made?.push(handle);
+    return handle;
   });
 }

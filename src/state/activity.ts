@@ -21,6 +21,8 @@ export interface Waiter<K, V> {
   reject(error: unknown): void;
   /** What loads for it if it has to move to a new load. */
   loader: Loader<K, V>;
+  /** It came from `refresh`, so a value from storage or another tab will not do. */
+  anew?: boolean;
   /** The load that it started, if any. */
   started?: Load<K, V>;
 }
