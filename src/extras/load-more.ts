@@ -9,7 +9,7 @@ import { isFresh, isShown } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
 import { announce, expire, fill, remove, type Draft } from '../store/entries.js';
 import { accepts, startsWith } from '../store/select.js';
-import { locate } from '../store/trie.js';
+import { keyCopy, locate } from '../store/trie.js';
 import { emitter, guard } from '../streams/events.js';
 import { trackerOf, type PageRequest } from './page-tracker.js';
 import { pagedOptions } from './paged-loader.js';
@@ -118,7 +118,7 @@ function requestPage<K, V extends Pages>(
     }
   };
   const context = { signal: controller.signal, previous, scope: core.home.scope };
-  fetchPage(options, core.settings.name, key, gap.cursor, context).then(
+  fetchPage(options, core.settings.name, keyCopy(core, key), gap.cursor, context).then(
     (fetched) => transact(() => land(fetched)),
     (error: unknown) => transact(() => tracker.end(request) && fail(error)),
   );
