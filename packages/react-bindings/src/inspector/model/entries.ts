@@ -9,6 +9,9 @@ import { treeLines, type OpenBranches, type TreeLine } from './tree.js';
 // Slots are read directly, because the public calls list only fresh entries and hide watchers.
 
 const KEY_LENGTH = 300;
+const NO_TAGS: readonly string[] = [];
+/** Finer steps than these would render a bar again for less than a pixel. */
+const BAR_STEPS = 400;
 
 /** One word for where an entry stands. */
 export type Status =
@@ -105,7 +108,8 @@ function lifeOf(slot: Slot, entry: Entry<unknown>): Pick<EntryRow, 'share' | 'ti
   const left = entry.stale ? 0 : slot.expiresAt - Date.now();
   if (left === Infinity) return { share: undefined, timeLeft: '∞' };
   if (left <= 0) return { share: 0, timeLeft: 'ended' };
-  return { share: Math.min(1, left / slot.lifetime), timeLeft: formatDuration(left) };
+  const steps = Math.ceil((BAR_STEPS * left) / slot.lifetime);
+  return { share: Math.min(1, steps / BAR_STEPS), timeLeft: formatDuration(left) };
 }
 
 function sizeOf(slot: Slot): string {
@@ -125,7 +129,7 @@ export function readRow(handle: Handle<Slot>): EntryRow | undefined {
     status: statusOf(slot, entry),
     watchers: watchersOf(slot),
     size: sizeOf(slot),
-    tags: slot.tags ?? [],
+    tags: slot.tags ?? NO_TAGS,
     ...lifeOf(slot, entry),
   };
 }

@@ -54,15 +54,19 @@ export const LAYOUT = `
 
 @container hl-frame (min-width: 1000px) {
   .hl-panel {
-    display: grid; grid-template: minmax(0, 1fr) / 236px minmax(0, 1fr) minmax(340px, 30%); height: 360px;
+    display: grid; height: 360px;
+    grid-template: auto minmax(0, 1fr) 126px / 236px minmax(0, 1fr) minmax(340px, 32%);
   }
-  .hl-cards { max-height: none; border-width: 0; border-right: 1px solid var(--hl-line); }
-  .hl-cache:not(.hl-empty) { display: flex; flex-direction: column; }
-  .hl-entries { display: flex; flex: 1; flex-direction: column; min-height: 0; }
-  .hl-entry-list { flex: 1; min-height: 0; }
+  .hl-cards { grid-area: 1 / 1 / 4; max-height: none; border-width: 0; border-right: 1px solid var(--hl-line); }
+  .hl-cache, .hl-entries { display: contents; }
+  .hl-cache.hl-empty { display: grid; grid-area: 1 / 1 / 4 / 3; }
+  .hl-actions { grid-area: 1 / 2; }
+  .hl-entry-list { grid-area: 2 / 2 / 4; }
   .hl-entry-list > .hl-list-area, .hl-timeline > .hl-list-area { height: auto; }
-  .hl-detail { max-height: 55%; }
-  .hl-timeline { border-top: 0; border-left: 1px solid var(--hl-line); }
+  .hl-detail, .hl-timeline { border-top: 0; border-left: 1px solid var(--hl-line); }
+  .hl-detail { grid-area: 1 / 3 / 3; max-height: 234px; border-bottom: 1px solid var(--hl-line); }
+  .hl-timeline { grid-area: 1 / 3 / 4; }
+  .hl-panel:has(.hl-detail) > .hl-timeline { grid-row-start: 3; }
   .hl-timeline-title { display: none; }
 }
 `;

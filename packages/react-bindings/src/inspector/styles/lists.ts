@@ -50,9 +50,8 @@ export const LISTS = `
 }
 .hl-time-left { width: 42px; color: var(--hl-muted); font-size: 11px; text-align: right; }
 
-@container hl-table (max-width: 470px) {
-  .hl-row { grid-template-columns: minmax(0, 1fr) 74px 16px 94px; gap: 6px; }
-  .hl-size, .hl-total { display: none; }
+@container hl-table (max-width: 540px) {
+  .hl-row { grid-template-columns: minmax(0, 1fr) 74px 18px 50px 26%; gap: 6px; }
   .hl-lifetime { gap: 2px; padding-left: 2px; }
   /* The heading becomes an eye. */
   .hl-head > .hl-watchers > span {
@@ -60,6 +59,10 @@ export const LISTS = `
     border: 1.5px solid; border-radius: 75% 15%;
     background: radial-gradient(currentColor 2px, transparent 2.5px);
   }
+}
+@container hl-table (max-width: 410px) {
+  .hl-row { grid-template-columns: minmax(0, 1fr) 74px 18px 31%; }
+  .hl-size, .hl-total { display: none; }
 }
 
 .hl-detail-key { flex: 1 1 60px; }
@@ -80,7 +83,7 @@ export const LISTS = `
 .hl-value[data-type='more'] { color: var(--hl-accent); text-decoration: underline; cursor: pointer; }
 
 .hl-event {
-  display: grid; grid-template-columns: 60px 8px 58px minmax(35%, 1fr) auto; gap: 7px;
+  display: grid; grid-template-columns: 60px 8px 62px minmax(35%, 1fr) auto; gap: 7px;
   align-items: center; height: ${ROW_HEIGHT}px; padding: 0 12px; white-space: nowrap;
 }
 .hl-event:hover { background: var(--hl-sunken); }

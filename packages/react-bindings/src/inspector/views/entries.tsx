@@ -2,7 +2,7 @@ import { useRef, useState, type ReactElement } from 'react';
 import type { Slot } from '../../internal.js';
 import type { CacheSummary } from '../model/caches.js';
 import { listEntries, ORDERS, type Order } from '../model/entries.js';
-import { formatEntries } from '../model/format.js';
+import { formatCount } from '../model/format.js';
 import type { Handle } from '../model/handle.js';
 import { Choice, Search } from './controls.js';
 import { EntryDetail } from './entry-detail.js';
@@ -31,7 +31,7 @@ export function Entries({ cache, onChange }: EntriesProps): ReactElement {
       <div className="hl-entry-list" ref={list}>
         <div className="hl-bar">
           <Search label="Search keys, tags, status" value={query} onChange={setQuery} />
-          <span className="hl-muted hl-total">{formatEntries(entries.length)}</span>
+          <span className="hl-muted hl-total">{formatCount(entries.length)} listed</span>
           <Choice<Order>
             label="Order"
             options={Object.keys(ORDERS) as Order[]}

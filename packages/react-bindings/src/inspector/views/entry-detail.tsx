@@ -14,6 +14,11 @@ interface EntryDetailProps {
   onClose(): void;
 }
 
+/** A narrow dock scrolls, and the details would open out of sight. Inline, the page would jump. */
+function revealIfDocked(detail: HTMLElement | null): void {
+  if (detail?.closest('[data-mode="docked"]')) detail.scrollIntoView?.({ block: 'nearest' });
+}
+
 /** The selected entry: its buttons, its facts and its value. */
 export function EntryDetail({ entry, onChange, onClose }: EntryDetailProps): ReactElement {
   const [branches, setBranches] = useState<OpenBranches>(() => new Map([['$', PAGE]]));
@@ -26,7 +31,7 @@ export function EntryDetail({ entry, onChange, onClose }: EntryDetailProps): Rea
     </Button>
   );
   return (
-    <div className="hl-detail" role="group" aria-label="Selected entry">
+    <div ref={revealIfDocked} className="hl-detail" role="group" aria-label="Selected entry">
       <div className="hl-bar">
         <b className="hl-detail-key hl-code hl-clip" title={details?.key}>
           {details?.key}

@@ -1,4 +1,4 @@
-import { useId, type KeyboardEvent, type ReactElement } from 'react';
+import { memo, useId, type KeyboardEvent, type ReactElement } from 'react';
 import type { Slot } from '../../internal.js';
 import { readRow, type EntryRow, type Status } from '../model/entries.js';
 import type { Handle } from '../model/handle.js';
@@ -71,7 +71,14 @@ export function EntryTable({ label, entries, selected, onSelect }: EntryTablePro
             aria-selected={row.handle === selected}
             onClick={() => onSelect(row.handle === selected ? undefined : row.handle)}
           >
-            <Cells row={row} />
+            <SteadyCells
+              text={row.key}
+              tags={row.tags}
+              status={row.status}
+              watchers={row.watchers}
+              size={row.size}
+            />
+            <LifetimeCell share={row.share} timeLeft={row.timeLeft} />
           </div>
         ))}
       </div>
@@ -79,11 +86,14 @@ export function EntryTable({ label, entries, selected, onSelect }: EntryTablePro
   );
 }
 
-function Cells({ row }: { row: EntryRow }): ReactElement {
+type SteadyProps = Pick<EntryRow, 'tags' | 'status' | 'watchers' | 'size'> & { text: string };
+
+/** The cells that most looks leave as they were. Skipping them matters in development builds. */
+const SteadyCells = /* @__PURE__ */ memo(function SteadyCells(row: SteadyProps): ReactElement {
   return (
     <>
-      <span role="gridcell" className="hl-key" title={row.key}>
-        <span className="hl-code hl-clip">{row.key}</span>
+      <span role="gridcell" className="hl-key" title={row.text}>
+        <span className="hl-code hl-clip">{row.text}</span>
         <span className="hl-row-tags">
           <Tags tags={row.tags.slice(0, TAGS_IN_A_ROW)} />
         </span>
@@ -99,13 +109,34 @@ function Cells({ row }: { row: EntryRow }): ReactElement {
       <span role="gridcell" className="hl-size">
         {row.size}
       </span>
-      <span role="gridcell" className="hl-lifetime">
-        <LifetimeBar share={row.share} />
-        <span className="hl-time-left">{row.timeLeft}</span>
-      </span>
     </>
   );
-}
+});
+
+/** The bar drains from right to left, and changes colour as it passes the half-life mark. */
+const LifetimeCell = /* @__PURE__ */ memo(function LifetimeCell({
+  share,
+  timeLeft,
+}: Pick<EntryRow, 'share' | 'timeLeft'>): ReactElement {
+  return (
+    <span role="gridcell" className="hl-lifetime">
+      {share === undefined ? (
+        <span className="hl-meter" />
+      ) : (
+        <span
+          className="hl-meter hl-life"
+          role="meter"
+          aria-label="Lifetime left"
+          aria-valuenow={Math.round(share * 100)}
+          data-tone={share > 0.5 ? 'good' : 'warning'}
+        >
+          <span className="hl-fill" style={{ transform: `scaleX(${share})` }} />
+        </span>
+      )}
+      <span className="hl-time-left">{timeLeft}</span>
+    </span>
+  );
+});
 
 /** An entry's tags, as chips. */
 export function Tags({ tags }: { tags: readonly string[] }): ReactElement {
@@ -117,21 +148,5 @@ export function Tags({ tags }: { tags: readonly string[] }): ReactElement {
         </span>
       ))}
     </>
-  );
-}
-
-/** Drains from right to left, and changes colour as it passes the mark at the half-life. */
-function LifetimeBar({ share }: { share: number | undefined }): ReactElement {
-  if (share === undefined) return <span className="hl-meter" />;
-  return (
-    <span
-      className="hl-meter hl-life"
-      role="meter"
-      aria-label="Lifetime left"
-      aria-valuenow={Math.round(share * 100)}
-      data-tone={share > 0.5 ? 'good' : 'warning'}
-    >
-      <span className="hl-fill" style={{ transform: `scaleX(${share})` }} />
-    </span>
   );
 }

@@ -41,8 +41,8 @@ export function useStyleSheet(element: RefObject<HTMLElement | null>): void {
 }
 
 /** Enough to fill the tallest list, with some to spare at each end. */
-const RENDERED_ROWS = 28;
-const ROWS_ABOVE = 6;
+const RENDERED_ROWS = 20;
+const ROWS_ABOVE = 4;
 
 /** The part of a long list that is rendered. */
 export interface RowWindow {

@@ -1,4 +1,4 @@
-import { useState, type ReactElement } from 'react';
+import { memo, useState, type ReactElement } from 'react';
 import { formatTime, matcherFor } from '../model/format.js';
 import type { EventLine, Recorder } from '../model/recorder.js';
 import { Button, Choice, Search } from './controls.js';
@@ -89,7 +89,11 @@ export function Timeline({ recorder, onChange }: TimelineProps): ReactElement {
   );
 }
 
-function EventCells({ event }: { event: EventLine }): ReactElement {
+const EventCells = /* @__PURE__ */ memo(function EventCells({
+  event,
+}: {
+  event: EventLine;
+}): ReactElement {
   return (
     <>
       <span className="hl-muted">{formatTime(event.at)}</span> <span className="hl-dot" />
@@ -102,4 +106,4 @@ function EventCells({ event }: { event: EventLine }): ReactElement {
       </span>
     </>
   );
-}
+});
