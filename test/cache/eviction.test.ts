@@ -1,3 +1,4 @@
+import { rootScope } from 'halflife-cache';
 import { describe, expect, it, vi } from 'vitest';
 import {
   advance,
@@ -69,6 +70,25 @@ describe('over the count limit', () => {
     cache.invalidate('b');
     write(cache, 'bc');
     expect(held(cache)).toBe('bc');
+  });
+
+  it('a new value inherits no deadline or tag from the one that it evicts', async () => {
+    const cache = testCache({ maxEntries: 2, lifetime: 100 });
+    cache.set('a', 1, { lifetime: 10 });
+    cache.set('b', 1, { lifetime: 0, tags: ['tag'] });
+    write(cache, 'cd');
+    await advance(99);
+    expect([held(cache), cache.keys({ tags: ['tag'] })]).toEqual(['cd', []]);
+    await advance(1);
+    expect([cache.count, cache.stats().evictions]).toEqual([0, 2]);
+  });
+
+  it('a listener to the scope alone hears of the eviction', () => {
+    const cache = testCache({ maxEntries: 1 });
+    write(cache, 'a');
+    const events = eventLog(rootScope);
+    write(cache, 'b');
+    expect(events.sort()).toEqual(['evict a', 'set b']);
   });
 
   it('a lower limit evicts at once, and a limit of zero evicts nothing', () => {

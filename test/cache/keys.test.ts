@@ -116,6 +116,13 @@ describe('the cache’s copy of a key', () => {
     expect(cache.entries()).toEqual([[{ page: 1 }, 1]]);
   });
 
+  it('is not the one that a loader is given, and may take apart', async () => {
+    const cache = testCache({ load: (key) => key.pop() });
+    cache.set(['user', 1], 'old');
+    expect([await cache.refresh(['user', 1]), await cache.refresh(['user', 1])]).toEqual([1, 1]);
+    expect(cache.keys()).toEqual([['user', 1]]);
+  });
+
   it('is taken when watch is called, not when it is subscribed to', () => {
     const cache = testCache();
     cache.set(['a'], 'value');
