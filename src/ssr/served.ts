@@ -1,6 +1,5 @@
-import type { Scope } from '../scope/scope.js';
-import type { Core } from '../state/core.js';
-import type { Entry } from '../streams/entry.js';
+import type { Entry, Scope } from '../index.js';
+import type { Core } from '../internal.js';
 
 /** Gives the entry that a server rendered for a key, if its state has one. */
 export type Served = <K, V>(core: Core<K, V>, key: K) => Entry<V> | undefined;

@@ -62,12 +62,15 @@ export class Binding<K, V> implements Watcher<V> {
   }
 
   readonly set = (value: V | undefined): boolean =>
-    this.key !== skip && !this.#barred && this.core.cache.set(this.key, value);
+    this.isUsable() && this.core.cache.set(this.key as K, value);
 
   readonly refresh = (): Promise<V | undefined> =>
-    this.key === skip || this.#barred
-      ? Promise.resolve(undefined)
-      : this.core.cache.refresh(this.key);
+    this.isUsable() ? this.core.cache.refresh(this.key as K) : Promise.resolve(undefined);
+
+  /** Whether there is a key to act on, in a cache that this render may reach. */
+  isUsable(): boolean {
+    return this.key !== skip && !this.#barred;
+  }
 
   /** Watches the key until the returned function is called. */
   subscribe(notify: () => void): () => void {
@@ -108,11 +111,11 @@ export class Binding<K, V> implements Watcher<V> {
     if (this.key === skip) return BLANK;
     const slot = find(this.core, this.key);
     const entry = (slot && this.around.arriving?.(slot)) ?? entryOf(slot);
-    // A key that others keep loaded is as it will be, unless it is stale with nothing under way.
     const isTended = slot?.activity?.demand;
     if (!this.#willLoad()) return entry;
     if (entry.status !== 'ready') return isTended ? entry : LOADING;
-    const willReload = entry.stale && !entry.optimistic && !(isTended && entry.failures);
+    const isLeftAlone = entry.optimistic || (isTended && entry.failures) || slot!.activity?.holds;
+    const willReload = entry.stale && !isLeftAlone;
     return willReload ? { ...entry, refreshing: true } : entry;
   }
 

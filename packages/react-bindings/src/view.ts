@@ -88,19 +88,20 @@ export class View<K, V, S> {
 
   readonly serverSnapshot = (): CachedEntry<V, S> => this.resultOf(this.binding.serverEntry());
 
-  /** The result that shows an entry. */
-  resultOf(entry: Entry<V>): CachedEntry<V, S> {
+  /** The result that shows an entry, with any `extras` that a hook adds to it. */
+  resultOf(entry: Entry<V>, extras?: object): CachedEntry<V, S> {
     const { binding } = this;
     let source: V | undefined = entry.value;
     if (source === undefined && entry.status !== 'error' && binding.key !== skip) {
       if (this.#keepPrevious) source = binding.previous();
       if (source === undefined) source = this.#placeholder;
     }
-    if (entry !== this.#entry || !Object.is(source, this.#source)) this.#update(entry, source);
+    const isKnown = entry === this.#entry && Object.is(source, this.#source);
+    if (extras || !isKnown) this.#update(entry, source, extras);
     return this.#tracked!.proxy as unknown as CachedEntry<V, S>;
   }
 
-  #update(entry: Entry<V>, source: V | undefined): void {
+  #update(entry: Entry<V>, source: V | undefined, extras?: object): void {
     const tracked = this.#tracked;
     const old = tracked?.fields;
     const isPlaceholder = source !== undefined && entry.status !== 'ready';
@@ -125,6 +126,7 @@ export class View<K, V, S> {
       set: this.binding.set,
       refresh: this.binding.refresh,
     };
+    if (extras) Object.assign(fields, extras);
     // A new view's render may never commit, so it must not change the result that it inherited.
     const compared = tracked && (this.#entry ? tracked.read : Object.keys(fields));
     if (compared?.every((name) => Object.is(old![name], fields[name]))) Object.assign(old!, fields);

@@ -1,0 +1,48 @@
+import { createScope } from 'halflife-cache';
+import {
+  createElement,
+  useContext,
+  useEffect,
+  useLayoutEffect,
+  useMemo,
+  type ReactElement,
+  type ReactNode,
+} from 'react';
+import { SurroundingsContext, type Surroundings } from './context.js';
+import { deliver, readState, servedBy } from './internal.js';
+import { duringRender } from './render-phase.js';
+import { useIsServer } from './scope.js';
+
+/** The props of `<Hydrate>`. */
+export interface HydrateProps {
+  /** A string from `dehydrate`. */
+  state: string;
+  children?: ReactNode;
+}
+
+/**
+ * Applies a `dehydrate` string before its children render. Components that are mounted already
+ * hear of it after the commit. On a server, outside any scope, its children get a private one.
+ */
+export function Hydrate({ state, children }: HydrateProps): ReactElement {
+  const outer = useContext(SurroundingsContext);
+  const onServer = useIsServer();
+  const [value, delivery] = useMemo(() => {
+    const read = readState(state);
+    const isUnscoped = onServer && !outer.scoped;
+    const scope = isUnscoped ? createScope() : outer.scope;
+    const delivery = duringRender(() => deliver(scope, read, true));
+    const served = servedBy(read);
+    const inner: Surroundings = {
+      scope,
+      scoped: outer.scoped || isUnscoped,
+      served: (core, key) => served(core, key) ?? outer.served?.(core, key),
+      arriving: (slot) => delivery.arriving(slot) ?? outer.arriving?.(slot),
+    };
+    return [inner, delivery] as const;
+  }, [outer, state, onServer]);
+  // Before the children subscribe, and before paint. React 18 warns of layout effects on a server.
+  const useCommitEffect = onServer ? useEffect : useLayoutEffect;
+  useCommitEffect(() => delivery.finish(), [delivery]);
+  return createElement(SurroundingsContext.Provider, { value }, children);
+}

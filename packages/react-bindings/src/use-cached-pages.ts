@@ -1,0 +1,57 @@
+import { loadEarlier, loadMore, type Cache, type Pages } from 'halflife-cache';
+import { useMemo, useSyncExternalStore } from 'react';
+import type { Binding, KeyOrSkip } from './binding.js';
+import { useConnection } from './use-cached.js';
+import type { CachedEntry } from './view.js';
+
+/** What `useCachedPages` adds to an entry. */
+interface Paging {
+  /** Adds the next page. The promise rejects if that fails, and is safe to ignore. */
+  readonly loadMore: () => Promise<void>;
+  /** As `loadMore`, for the page before the first one held. */
+  readonly loadEarlier: () => Promise<void>;
+  /** A call of this hook's `loadMore` or `loadEarlier` is under way. */
+  readonly loadingMore: boolean;
+}
+
+/** The entry of a paged key, as `useCachedPages` gives it. */
+export type PagedEntry<V> = CachedEntry<V> & Paging;
+
+function pagingOf<K, V extends Pages>(binding: Binding<K, V>): Paging {
+  let pending = 0;
+  const count = (step: number): void => {
+    paging.loadingMore = (pending += step) > 0;
+    if (binding.slot) binding.next();
+  };
+  const counted = (extend: typeof loadMore) => (): Promise<void> => {
+    if (!binding.isUsable()) return Promise.resolve();
+    const done = extend(binding.core.cache, binding.key as K);
+    const end = (): void => count(-1);
+    count(1);
+    done.then(end, end);
+    return done;
+  };
+  const paging = {
+    loadMore: counted(loadMore),
+    loadEarlier: counted(loadEarlier),
+    loadingMore: false,
+  };
+  return paging;
+}
+
+/** As `useCached`, for a cache whose loader is a `pagedLoader`, with functions that add pages. */
+export function useCachedPages<K, V extends Pages>(
+  cache: Cache<K, V>,
+  key: KeyOrSkip<NoInfer<K>>,
+): PagedEntry<V> {
+  const { view, subscribe } = useConnection<K, V, V>(cache, key);
+  const [snapshot, serverSnapshot] = useMemo(() => {
+    const { binding } = view;
+    const paging = pagingOf(binding);
+    return [
+      () => view.resultOf(binding.entry(), paging),
+      () => view.resultOf(binding.serverEntry(), paging),
+    ];
+  }, [view]);
+  return useSyncExternalStore(subscribe, snapshot, serverSnapshot) as PagedEntry<V>;
+}

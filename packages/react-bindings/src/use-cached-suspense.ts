@@ -1,0 +1,78 @@
+import type { Cache, Entry } from 'halflife-cache';
+import { useEffect, useMemo, useSyncExternalStore } from 'react';
+import { skip, type Binding } from './binding.js';
+import { isServer } from './context.js';
+import { holdOn, suspendOn } from './hold.js';
+import { checkOptions, coreOf, describe, FUNCTION, message, servedTo } from './internal.js';
+import { useIsServer } from './scope.js';
+import { loadOnServer } from './server-load.js';
+import { useConnection } from './use-cached.js';
+import type { CachedEntry, CachedOptions } from './view.js';
+
+/** An entry that always has a value, as `useCachedSuspense` gives it. */
+export type ReadyEntry<V, S = V> = CachedEntry<V, S> & { readonly status: 'ready' };
+
+/** The key's entry, or the one that a suspended render waited for if that has expired since. */
+function heldEntry<K, V>(binding: Binding<K, V>): Entry<V> {
+  const entry = binding.entry();
+  return (entry.status === 'loading' && holdOn(binding.core, binding.key as K)?.expired()) || entry;
+}
+
+/** A server that suspended rendered a value, so without one in a state the cache is the best guess. */
+function hydratingEntry<K, V>(binding: Binding<K, V>): Entry<V> {
+  const entry = binding.serverEntry();
+  if (entry.status === 'ready' || isServer()) return entry;
+  return servedTo.get(binding.around.scope)?.(binding.core, binding.key as K) ?? heldEntry(binding);
+}
+
+/** What a render throws for a key with no value: a promise to suspend on, or an error. */
+function interruption<K, V>(binding: Binding<K, V>): unknown {
+  const { core } = binding;
+  const key = binding.key as K;
+  const { status, error } = binding.entry();
+  if (status === 'error') return error;
+  if (status !== 'empty') return suspendOn(core, key);
+  if (core.disposed) return new Error(message(core, 'it was disposed'));
+  const remedy = 'give the cache a load option, or use useCached';
+  return new TypeError(message(core, `no value or loader for key ${describe(key)}; ${remedy}`));
+}
+
+/**
+ * As `useCached`, but always `ready`: it suspends while the key loads, and throws a failure to the
+ * nearest error boundary, whose reset should call `scope.resetErrors()`.
+ */
+export function useCachedSuspense<K, V, S = V>(
+  cache: Cache<K, V>,
+  key: NoInfer<K>,
+  options?: Pick<CachedOptions<V, S>, 'select'>,
+): ReadyEntry<V, S> {
+  const { name } = coreOf(cache).settings;
+  if (options !== undefined) checkOptions(name, options, { select: FUNCTION });
+  if (key === skip) {
+    throw new TypeError(message(coreOf(cache), 'useCachedSuspense cannot skip; use useCached'));
+  }
+  const { view, subscribe } = useConnection(cache, key, options);
+  const { binding } = view;
+  const [snapshot, serverSnapshot] = useMemo(
+    () => [
+      () => view.resultOf(heldEntry(view.binding)),
+      () => view.resultOf(hydratingEntry(view.binding)),
+    ],
+    [view],
+  );
+  const result = useSyncExternalStore(subscribe, snapshot, serverSnapshot);
+  const onServer = useIsServer();
+  // After every commit, as a mounted component can suspend again.
+  useEffect(() => {
+    const hold = holdOn(binding.core, binding.key as K);
+    if (!hold) return;
+    // Not at once: StrictMode is about to unsubscribe for a moment, which could lose the value.
+    queueMicrotask(() => {
+      hold.release();
+      if (binding.slot) binding.next();
+    });
+  });
+  if (result.status === 'ready') return result;
+  if (onServer) return view.resultOf(loadOnServer(binding)) as ReadyEntry<V, S>;
+  throw interruption(binding);
+}

@@ -1,0 +1,2 @@
+export { dehydrate } from './dehydrate.js';
+export { hydrate } from './inbox.js';
