@@ -70,7 +70,8 @@ export function adopt<K, V>(core: Core<K, V>, settings: Settings<K, V>): void {
   core.open = settings.enabled && !core.disposed;
   core.plainReads = core.open && !settings.expiry?.onAccess;
   core.plainWrites =
-    core.open && !(core.sized || settings.expiry || settings.tags || settings.hash);
+    core.open &&
+    !(core.sized || settings.load || settings.expiry || settings.tags || settings.hash);
 }
 
 /** `configure`. If an option is bad, or `sizeOf` throws, nothing changes. */

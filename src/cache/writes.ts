@@ -62,7 +62,7 @@ export function write<K, V>(
     if (fits(core, draft) && (!isExpired || (isUpdate && given === undefined))) {
       catchUp(slot, now);
       store(slot, draft, freshPhase(slot, draft), 'write', now);
-      if (isExpired && draft.expiresAt === now) expire(slot, 'expire', now);
+      if (isExpired && slot.phase < STALE) expire(slot, 'expire', now);
       if (slot.activity) overtakeLoad(slot, value);
       return true;
     }

@@ -60,7 +60,7 @@ export class Core<K = unknown, V = unknown> {
   open = true;
   /** A hit on a young value needs no user code, and so no transaction. */
   plainReads = true;
-  /** A write needs no user code. */
+  /** No loader, and no user code in a write. */
   plainWrites = true;
   disposed = false;
 

@@ -48,7 +48,8 @@ export function entryOf<K, V>(slot: Slot<K, V> | undefined, now: number = Date.n
   if (!slot) return BLANK;
   const { activity } = slot;
   const known = activity?.entry;
-  if (known && !activity.dirty && (slot.phase >= STALE || now < slot.expiresAt)) return known;
+  const isAtRest = known && activity.pins && !activity.dirty;
+  if (isAtRest && (slot.phase >= STALE || now < slot.expiresAt)) return known;
   const entry = buildEntry(slot, now);
   if (known && isSameEntry(known, entry)) return known;
   if (activity) {
