@@ -1,4 +1,4 @@
-import { parse, stringify } from 'devalue';
+import { parse, stringify, unflatten } from 'devalue';
 import { isPlain, isTypedArray } from '../keys/kinds.js';
 
 // Text that survives a trip to storage, to another tab or from a server. The tags written here
@@ -44,4 +44,9 @@ export function encode(value: unknown, first?: Reducers): string {
 /** Reads what `encode` or `encodeKey` wrote. Throws for any other text. */
 export function decode(text: string): unknown {
   return parse(text, revivers);
+}
+
+/** As `decode`, for such text that was part of a larger JSON document and is parsed already. */
+export function decodeParsed(data: unknown): unknown {
+  return unflatten(data as unknown[], revivers);
 }
