@@ -1,13 +1,13 @@
 import { coreOf, type Cache } from '../cache/cache.js';
 import { rewriteStale } from '../cache/writes.js';
-import { catchUpAsking } from '../expiry/ageing.js';
+import { catchUp, catchUpAsking } from '../expiry/ageing.js';
 import { draftOf, fits, freshPhase, store, tagsFor } from '../expiry/storing.js';
 import { startLoad } from '../loading/start.js';
 import { message } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isShown } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
-import { announce, expire, fill, remove, type Draft } from '../store/entries.js';
+import { announce, fill, remove, type Draft } from '../store/entries.js';
 import { accepts, startsWith } from '../store/select.js';
 import { keyCopy, locate } from '../store/trie.js';
 import { emitter, guard } from '../streams/events.js';
@@ -173,7 +173,7 @@ function keepPages<K, V>(slot: Slot<K, V>, draft: Draft<V>, now: number): void {
   } else if (slot.phase >= STALE) return rewriteStale(slot, draft, now);
   else {
     store(slot, draft, freshPhase(slot, draft), 'write', now);
-    if (!isFresh(slot, now)) expire(slot, 'expire', now);
+    catchUp(slot, now);
   }
   const load = activity?.load;
   if (load && !load.live) startLoad(slot, load.loader, undefined, load.unattended);

@@ -157,6 +157,18 @@ describe('the deadline of older pages', () => {
 
     expect([shown(), watcher.last.stale, cache.has('feed')]).toEqual([['p1', 'p2'], true, false]);
   });
+
+  it('comes only once, though the cache is over its limit', async () => {
+    const { cache, second, watcher } = await loadingSecond({
+      maxBytes: 1,
+      sizeOf: (value) => value.pages.length,
+    });
+    watcher.stop();
+    second.context.expireIn(0);
+    await second.answer();
+
+    expect(cache.stats().expirations).toBe(1);
+  });
 });
 
 describe('while a page is on its way', () => {

@@ -1,0 +1,81 @@
+import { deepStrictEqual, ok, strictEqual } from 'node:assert';
+import { allSlots, coreOf, EMPTY, find, STALE, UNSTORED } from '../../src/internal.js';
+
+// The structures inside a cache at rest. A fault in one may take many more steps to show outside.
+
+export const storedSlots = (cache) =>
+  allSlots(coreOf(cache)).filter(({ phase }) => phase < UNSTORED);
+
+function checkTrie(node) {
+  for (const [part, child] of node.children ?? []) {
+    ok(child.parent === node && child.part === part, 'a trie node is filed in the wrong place');
+    ok(child.phase !== EMPTY || child.activity || child.children?.size, 'a node was not pruned');
+    checkTrie(child);
+  }
+}
+
+function checkQueue(core, slots) {
+  const { queue, queueTimes, timerAt, settings } = core;
+  strictEqual(queue.length, queueTimes.length);
+  queue.forEach((slot, index) => {
+    ok(slot.queueIndex === index && slots.includes(slot), 'the queue holds a stray slot');
+    ok(!index || queueTimes[(index - 1) >> 1] <= queueTimes[index], 'the heap is out of order');
+  });
+  ok(timerAt <= Math.max(queueTimes[0] ?? Infinity, Date.now()), 'the timer is set too late');
+  for (const { phase, expiresAt, queueIndex, activity } of slots) {
+    if (phase > STALE || (phase === STALE && activity?.pins)) continue;
+    const due = expiresAt + (phase === STALE ? settings.staleFor : 0);
+    const waitsForDelegate = phase < STALE && due <= Date.now() && settings.delegate?.shouldKeep;
+    ok(waitsForDelegate || (queueTimes[queueIndex] ?? Infinity) <= due, 'a deadline is not queued');
+  }
+}
+
+function membersOf(head) {
+  const members = [];
+  for (let slot = head.newer; slot !== head; slot = slot.newer) {
+    ok(slot.newer.older === slot && !members.includes(slot), 'a recency list is broken');
+    members.push(slot);
+  }
+  return members;
+}
+
+function checkLists(core, slots) {
+  const [recent, expired] = [membersOf(core.recent), membersOf(core.expired)];
+  const evictable = slots.filter(({ phase, activity }) => phase < UNSTORED && !activity?.pins);
+  strictEqual(recent.length + expired.length, evictable.length, 'the lists hold the wrong number');
+  for (const slot of evictable) {
+    const isExpired = slot.phase === STALE || slot.expiresAt <= Date.now();
+    ok((isExpired ? expired : recent).includes(slot), 'a slot is in the wrong list');
+  }
+}
+
+function checkTags({ tagged }, slots) {
+  const tags = new Set(slots.flatMap((slot) => slot.tags ?? []));
+  deepStrictEqual(new Set(tagged.keys()), tags);
+  for (const [tag, members] of tagged) {
+    const expected = slots.filter((slot) => slot.tags?.includes(tag));
+    const isTrue = members.size === expected.length && expected.every((slot) => members.has(slot));
+    ok(isTrue, `the index of tag ${tag} is wrong`);
+  }
+}
+
+function checkActivities(core, slots) {
+  const active = slots.filter(({ activity }) => activity);
+  ok(core.active.size === active.length && active.every((slot) => core.active.has(slot)));
+  for (const { activity, phase } of active) {
+    ok(activity.pins || activity.load, 'an idle activity was kept');
+    ok(activity.pins || phase !== UNSTORED, 'a value that is not stored has outlived its watchers');
+    ok(activity.load || !activity.waiters.length, 'a caller waits for no load');
+    ok(!activity.dirty, 'a change was not reviewed');
+    strictEqual(activity.pins, activity.watchers.size + (activity.overlay ? 1 : 0));
+  }
+  for (const load of core.loads) ok(!load.ended, 'a load that has ended was kept');
+}
+
+export function checkInside(cache) {
+  const core = coreOf(cache);
+  const slots = allSlots(core);
+  for (const slot of slots) ok(find(core, slot.key) === slot, 'a slot holds the wrong key');
+  [core.arrays, core.others].forEach(checkTrie);
+  for (const check of [checkQueue, checkLists, checkTags, checkActivities]) check(core, slots);
+}

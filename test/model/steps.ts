@@ -1,0 +1,136 @@
+import { deepStrictEqual } from 'node:assert';
+import fc from 'fast-check';
+import { checkAll, checkReads } from './checks.js';
+import { call, makeCall, shape, takeChosen, which } from './commands.js';
+import { makePage } from './data.js';
+import { pick, sometimes, upTo } from './options.js';
+import { passTask } from './reference/whole.js';
+import { World } from './world.js';
+
+// The steps of a run: a call, or something that the network, the clock or a subscriber does.
+
+const weighted = (...choices) =>
+  fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+const named = (name: string, fields) => fc.record({ do: fc.constant(name), ...fields });
+
+const calls = weighted(
+  [12, call],
+  [1, named('batch', { calls: fc.array(call, { minLength: 1, maxLength: 4 }) })],
+);
+const reply = weighted(
+  [4, named('answer', { which, shape, expireIn: sometimes(pick(0, 1, 4, 30), 5) })],
+  [1, named('fail', { which })],
+);
+
+export const step = weighted(
+  [20, calls],
+  [12, reply],
+  [5, named('wait', { time: pick(0, 1, 1, 2, 3, 5) })],
+  [1, named('jump', { time: upTo(15, 1), andThen: weighted([3, calls], [1, reply]) })],
+  [3, named('react', { calls: fc.array(sometimes(calls, 2), { minLength: 1, maxLength: 4 }) })],
+);
+
+const promisesSettled = () => new Promise((resolve) => setImmediate(resolve));
+
+function answer(world: World, { which, shape, expireIn }) {
+  const request = takeChosen(world.requests, which);
+  if (!request) return;
+  const { key, index, name, cursor, context } = request;
+  const outcome = shape ? makePage(name, cursor, shape) : new RangeError('The server fails');
+  const expiresAt = expireIn === undefined ? undefined : world.clock.now + expireIn;
+  if (expireIn !== undefined) context.expireIn(expireIn);
+  world.call(
+    () => request[shape ? 'resolve' : 'reject'](outcome),
+    () => void world.model.cells[key].requests[index].settle(outcome, expiresAt),
+  );
+}
+
+/** Does something that takes no time. */
+function act(world: World, command) {
+  if (command.do === 'answer' || command.do === 'fail') return answer(world, command);
+  if (command.do !== 'batch') return makeCall(world, command);
+  const inner = () => world.withinChange(() => command.calls.forEach((each) => act(world, each)));
+  world.call(
+    () => world.cache.batch(inner),
+    () => {},
+  );
+}
+
+function moveClock({ clock, model }: World, time: number) {
+  model.now = clock.now += time;
+}
+
+/** The model knows no order among timers of one moment, so subscribers hear after the last. */
+function fireTimers(world: World) {
+  const timers = world.clock.due();
+  const fire = () => timers.forEach((timer) => timer());
+  world.call(
+    () => (timers.length > 1 ? world.cache.batch(fire) : fire()),
+    () => passTask(world.model),
+  );
+}
+
+async function finishStep(world: World) {
+  await promisesSettled();
+  checkAll(world);
+}
+
+async function takeStep(world: World, command) {
+  if (command.do === 'react') {
+    const reactionOf = (reaction) => () =>
+      reaction && (world.tally.reactions++, act(world, reaction));
+    world.reactions = command.calls.map(reactionOf);
+  } else if (command.do === 'wait') {
+    for (let left = command.time || 1; left; left--) {
+      moveClock(world, Math.sign(command.time));
+      fireTimers(world);
+      await finishStep(world);
+    }
+  } else if (command.do === 'jump') {
+    moveClock(world, command.time);
+    checkReads(world);
+    world.isLagging = true;
+    // The model cannot rest between the read and the write of `getOrCompute` and not catch up.
+    const { andThen } = command;
+    act(world, andThen.do === 'getOrCompute' ? { do: 'batch', calls: [andThen] } : andThen);
+    await promisesSettled();
+    world.isLagging = false;
+    fireTimers(world);
+    await finishStep(world);
+  } else {
+    act(world, command);
+    await finishStep(world);
+  }
+}
+
+/** With every request answered no promise may hang, and with everyone gone nothing may be left. */
+async function windDown(world: World) {
+  const drain = async (list: 'layers' | 'requests' | 'watchers', command) => {
+    while (world[list].length) await takeStep(world, { ...command, which: 0 });
+  };
+  const answers = { do: 'answer', shape: { size: 1, tag: 't', stride: 1 } };
+  world.reactions = [];
+  await drain('layers', { do: 'rollback' });
+  await drain('requests', answers);
+  deepStrictEqual(world.promises, [], 'a promise hangs');
+  await drain('watchers', { do: 'unwatch' });
+  await takeStep(world, { do: 'clear' });
+  await drain('requests', answers);
+  await takeStep(world, { do: 'wait', time: 0 });
+  deepStrictEqual([...world.clock.timers], [], 'an empty cache keeps a timer');
+}
+
+/** Runs the steps on a new cache and a new model, and throws where they first differ. */
+export async function run(settings, steps) {
+  const world = new World(settings);
+  const restoreClock = world.clock.install();
+  try {
+    for (const command of steps) await takeStep(world, command);
+    await windDown(world);
+    return world.tally;
+  } finally {
+    world.reactions = [];
+    world.cache.dispose();
+    restoreClock();
+  }
+}
