@@ -57,6 +57,8 @@ export const KINDS = {
   'with no loader and no listener': fc.record({
     ...changeable,
     policy: lifetime,
+    maxEntries: pick(1, 2, 2, 3),
+    enabled: fc.constant(true),
     maxBytes: zero,
     maxEntryBytes: zero,
     delegate: fc.constant(undefined),

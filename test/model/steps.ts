@@ -27,7 +27,7 @@ export const step = weighted(
   [12, reply],
   [5, named('wait', { time: pick(0, 1, 1, 2, 3, 5) })],
   [1, named('jump', { time: upTo(15, 1), andThen: weighted([3, calls], [1, reply]) })],
-  [3, named('react', { calls: fc.array(sometimes(calls, 2), { minLength: 1, maxLength: 4 }) })],
+  [5, named('react', { calls: fc.array(sometimes(calls, 2), { minLength: 1, maxLength: 4 }) })],
 );
 
 const promisesSettled = () => new Promise((resolve) => setImmediate(resolve));
