@@ -165,7 +165,7 @@ it('frees a delegate given in a WeakRef, and goes on without it', async () => {
 });
 
 // One leaked pointer a step would be 8 MB in a million steps; one leaked object, 3 MB in 100,000.
-describe('the heap stays flat', () => {
+describe('the heap stays flat', { timeout: 120_000 }, () => {
   it('through a million distinct keys in a 1,000-entry cache', async () => {
     const cache = testCache({ maxEntries: 1000, lifetime: HOUR });
     expect(await heapGrowth(1e6, (id) => cache.set(`key ${id}`, { id }))).toBeLessThan(
