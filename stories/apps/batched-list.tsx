@@ -10,7 +10,9 @@ export function loadInBatches(maxBatch: number): Loader<string, Country> {
     async (codes: readonly string[], { scope, signal }) => {
       const path = `/batch?codes=${codes.join(',')}`;
       const found = await apiOf(scope).json<(Country | null)[]>(path, { signal });
-      return found.map((country, index) => country ?? new Error(`No code ${codes[index]}`));
+      return found.map(
+        (country, index) => country ?? new Error(`${codes[index]} is not a country.`),
+      );
     },
     { maxBatch },
   );

@@ -37,7 +37,7 @@ export const CountryExplorer: StoryObj<Args> = {
       <App />
     </Stage>
   ),
-  // Visiting five countries leaves a visitor one eviction to see, and three entries about to expire.
+  // The tour leaves a visitor some hits and an eviction to see, and three entries about to expire.
   play: async ({ canvasElement, userEvent }) => {
     const app = await findCard(canvasElement, 'Countries');
     const search = app.getByRole('searchbox');
@@ -54,7 +54,7 @@ export const CountryExplorer: StoryObj<Args> = {
     await expect(requestsIn(canvasElement)).toContain('GET /api/countries/NZ');
 
     await userEvent.clear(search);
-    for (const name of ['Albania', 'Andorra', 'Argentina']) await open(name);
+    for (const name of ['Albania', 'Andorra', 'Albania', 'Andorra', 'Argentina']) await open(name);
     await expect(app.getByText('Buenos Aires')).toBeVisible();
   },
 };

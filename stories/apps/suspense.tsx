@@ -48,6 +48,7 @@ class ErrorBoundary extends Component<BoundaryProps, { message?: string }> {
 /** Has no loading or error branch: the boundaries above it hold those. */
 function ContinentFacts({ name }: { name: string }): ReactElement {
   const { countryCount, currencyCount, languages } = useCachedSuspense(continents, name).value;
+  const commonest = Math.max(...languages.map((language) => language.countryCount));
   return (
     <>
       <div className="kit-figures">
@@ -60,7 +61,7 @@ function ContinentFacts({ name }: { name: string }): ReactElement {
           <li key={language.name}>
             {language.name}
             <div className="kit-bar" data-tone="good">
-              <span style={{ width: `${(100 * language.countryCount) / countryCount}%` }} />
+              <span style={{ width: `${(100 * language.countryCount) / commonest}%` }} />
             </div>
             <small>{language.countryCount}</small>
           </li>

@@ -22,7 +22,7 @@ export const TokenRenewal: StoryObj<Args> = {
       title="Token renewal"
       summary="The loader sets each token's deadline from `expires_in`, and the cache renews it at half-life."
       notes={[
-        `A token lasts ${seconds} s and is replaced after ${seconds / 2}, so a call never has to wait for one.`,
+        `A token lasts ${seconds} s and is replaced after ${seconds / 2} s, so a call never has to wait for one.`,
         'Call the API at any moment. The server answers 401 to an expired token, and never gets one.',
         'Set the server failing. With `allowStale: false`, the token is gone the moment it expires.',
       ]}

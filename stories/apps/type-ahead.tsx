@@ -95,8 +95,8 @@ export function TypeAhead({ debounce }: { debounce: number }): ReactElement {
       </div>
       <div className="kit-figures">
         <Figure label="Keystrokes">{keystrokes}</Figure>
-        <Figure label="Sent to the server">{misses}</Figure>
-        <Figure label="Answered by the cache">{hits}</Figure>
+        <Figure label="Cache misses">{misses}</Figure>
+        <Figure label="Cache hits">{hits}</Figure>
       </div>
     </Card>
   );

@@ -48,5 +48,8 @@ export const EventStreams: StoryObj<Args> = {
     await expect(heard('events$')).toEqual(
       expect.arrayContaining(['order-1 set', 'order-1 evict', 'order-2 expire']),
     );
+
+    // Leaves a visitor something to read.
+    await userEvent.click(add);
   },
 };
