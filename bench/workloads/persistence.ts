@@ -1,5 +1,5 @@
 import { createCache, type Cache } from 'halflife-cache';
-import { indexedDb, persist, webStorage } from 'halflife-cache/persist';
+import { indexedDb, persist, webStorage, type StorageAdapter } from 'halflife-cache/persist';
 import { openDB } from 'idb';
 import { floor, halflife } from './contenders.js';
 import { lifetime, makeItems, stringKey, type Item } from './fixtures.js';
@@ -17,9 +17,7 @@ interface Saved {
 /** Resolves once all that was stored is back in memory. */
 type Open = () => Promise<Saved>;
 
-type PersistOptions = NonNullable<Parameters<typeof persist>[1]>;
-
-async function openCache(storage: PersistOptions['storage']): Promise<Saved> {
+async function openCache(storage: StorageAdapter): Promise<Saved> {
   const cache: Cache<string, Item> = createCache({ name: 'items', lifetime });
   // `persist` reports a failure only as an event. Thrown from here, it fails the run.
   cache.events$.subscribe((event) => {
