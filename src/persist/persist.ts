@@ -1,4 +1,4 @@
-import type { Cache } from '../cache/cache.js';
+import type { Cache } from '../index.js';
 import { checkOptions, coreOf, FUNCTION, partsOf, type Filter } from '../internal.js';
 import { checkUsable, linkOf, linksBeside, VERSION } from '../wire/link.js';
 import { ADAPTER, NO_STORAGE, type StorageAdapter } from './adapter.js';

@@ -51,12 +51,9 @@ export function matches<K, V>(filter: FilterParts<K, V>, key: K, parcel: Parcel<
 
 /** Whether those who wait at a slot want a new load, and not just any fresh value. */
 export function wantsNewLoad<K, V>({ activity }: Slot<K, V>): boolean {
-  if (!activity?.load) return false;
-  const waiters = [activity.load.starter, ...activity.waiters] as (
-    { anew?: boolean } | undefined
-  )[];
-  // With layers, a reload is there to confirm a change, so an earlier value will not do.
-  return waiters.some((waiter) => waiter?.anew) || (!!activity.overlay && waiters.length > 1);
+  return (
+    !!activity?.load && [activity.load.starter, ...activity.waiters].some((waiter) => waiter?.anew)
+  );
 }
 
 /** Makes a change that is older than the slot's load, and so neither ends nor answers it. */

@@ -1,7 +1,14 @@
-import { describe } from '../errors.js';
-import { fingerprint } from '../keys/fingerprint.js';
-import { hasToJson, isPlain, isTextual, isTypedArray, kindOf } from '../keys/kinds.js';
-import { message, type Core } from '../state/core.js';
+import {
+  describe,
+  fingerprint,
+  hasToJson,
+  isPlain,
+  isTextual,
+  isTypedArray,
+  kindOf,
+  message,
+  type Core,
+} from '../internal.js';
 import { decode, encode, type Reducers } from './values.js';
 
 /** An object that is neither an array nor one of the built-in kinds that keys may hold. */

@@ -1,4 +1,12 @@
-import { emitter, message, transact, type Core, type Rule, type Slot } from '../internal.js';
+import {
+  emitter,
+  message,
+  transact,
+  type Core,
+  type FilterParts,
+  type Rule,
+  type Slot,
+} from '../internal.js';
 
 /** What `persist` offers to `share`, and to its own successor. */
 export interface Saver<K, V> {
@@ -9,6 +17,8 @@ export interface Saver<K, V> {
   readonly arriving: Slot<K, V> | undefined;
   /** Whether the slot's value is the one that came from storage. */
   isRestored(slot: Slot<K, V>): boolean;
+  /** A peer has made a bulk call. */
+  bulk(change: 'delete' | 'invalidate', filter: FilterParts<K, V>): void;
   /** Saves a value again, as a peer has removed its record. */
   keep(slot: Slot<K, V>): void;
   stop(): Promise<void>;
@@ -91,8 +101,10 @@ export function onPage(events: Record<string, (event: Event) => void>): () => vo
   // Events of the document reach the window in the capture phase, even those that do not bubble.
   const { window } = globalThis as { window?: Partial<EventTarget> };
   const listeners = Object.entries(events);
-  for (const [type, listener] of listeners) window?.addEventListener?.(type, listener, true);
+  for (const [type, listener] of listeners)
+    window?.addEventListener?.(type, listener, { capture: true });
   return () => {
-    for (const [type, listener] of listeners) window?.removeEventListener?.(type, listener, true);
+    for (const [type, listener] of listeners)
+      window?.removeEventListener?.(type, listener, { capture: true });
   };
 }

@@ -1,0 +1,1 @@
+export { share, type ShareOptions, type Sharing } from './share.js';
