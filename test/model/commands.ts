@@ -13,7 +13,7 @@ import type { World } from './world.js';
 
 // The calls that a step or a subscriber can make. Each is made on the cache and on the model.
 
-/** The first keys come up most, so that commands meet on them. */
+/** A place in the run's `keys`. The first come up most, so that commands meet on them. */
 const key = pick(0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 5);
 /** Picks from a list that only the run knows, counting from its newest item. */
 export const which = pick(0, 0, 0, 1, 1, 2, 3, 5);
@@ -266,14 +266,20 @@ const CALLS = {
   rollback: [2, { which }, settleLayer('rollback')],
 } as const;
 
-export const call = fc.oneof(
-  ...Object.entries(CALLS).map(([name, [weight, fields]]) => ({
-    weight,
-    arbitrary: fc.record({ do: fc.constant(name), ...fields }),
-  })),
-);
+/** About half of the calls, and always `set`. */
+export const someCalls = fc
+  .tuple(...Object.keys(CALLS).map(() => fc.boolean()))
+  .map((isIn) => Object.keys(CALLS).filter((name, index) => isIn[index] || name === 'set'));
+
+export const callOf = (names = Object.keys(CALLS)) =>
+  fc.oneof(
+    ...names.map((name) => ({
+      weight: CALLS[name][0],
+      arbitrary: fc.record({ do: fc.constant(name), ...CALLS[name][1] }),
+    })),
+  );
 
 export function makeCall(world: World, command) {
-  const cell = world.model.cells[command.key];
-  CALLS[command.do][2](world, { ...command, cell, key: cell && keyAt(command.key) });
+  const cell = world.model.cells[world.keys[command.key]];
+  CALLS[command.do][2](world, { cell, ...command, key: cell && keyAt(cell.key) });
 }

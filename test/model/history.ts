@@ -1,4 +1,4 @@
-import { ok, strictEqual } from 'node:assert';
+import { fail, ok, strictEqual } from 'node:assert';
 import { show, type Value } from './data.js';
 
 /**
@@ -29,7 +29,7 @@ export class History {
   read(read: () => Value | undefined) {
     const begunAt = ++this.#time;
     const value = read();
-    ok(!(this.#endedAt.get(value) < begunAt), `a read returned ${show(value)} after its end`);
+    if (this.#endedAt.get(value) < begunAt) fail(`a read returned ${show(value)} after its end`);
     return value;
   }
 

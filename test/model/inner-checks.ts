@@ -1,4 +1,4 @@
-import { deepStrictEqual, ok, strictEqual } from 'node:assert';
+import { ok, strictEqual } from 'node:assert';
 import { allSlots, coreOf, EMPTY, find, STALE, UNSTORED } from '../../src/internal.js';
 
 // The structures inside a cache at rest. A fault in one may take many more steps to show outside.
@@ -51,7 +51,7 @@ function checkLists(core, slots) {
 
 function checkTags({ tagged }, slots) {
   const tags = new Set(slots.flatMap((slot) => slot.tags ?? []));
-  deepStrictEqual(new Set(tagged.keys()), tags);
+  ok(tagged.size === tags.size && [...tags].every((tag) => tagged.has(tag)), 'a tag is astray');
   for (const [tag, members] of tagged) {
     const expected = slots.filter((slot) => slot.tags?.includes(tag));
     const isTrue = members.size === expected.length && expected.every((slot) => members.has(slot));

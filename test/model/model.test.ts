@@ -9,10 +9,13 @@
 
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { someCalls } from './commands.js';
 import { KINDS } from './options.js';
-import { run, step } from './steps.js';
+import { run, stepOf } from './steps.js';
 
-const LONGEST = 140;
+const LONGEST_RUN = 140;
+/** After this many milliseconds, a failure is reported as far as it has been shrunk. */
+const MOST_SHRINKING = 30_000;
 
 function wholeNumber(name: string, fallback: number) {
   const number = Number(process.env[name] ?? fallback);
@@ -24,32 +27,31 @@ const totalSteps = wholeNumber('MODEL_STEPS', 15_000);
 const seed = wholeNumber('MODEL_SEED', 1);
 const isLong = 'MODEL_STEPS' in process.env;
 
-describe(
-  'a cache does just what the reference model does',
-  { timeout: isLong ? 0 : 120_000 },
-  () => {
-    it.each([
-      ['with a loader', 0.7],
-      ['with no loader', 0.2],
-      ['with no loader and no listener', 0.1],
-    ])('%s', async (kind, share) => {
-      const wanted = totalSteps * share;
-      const totals = { runs: 0, steps: 0, calls: 0, reactions: 0 };
-      const steps = fc.array(step, { maxLength: LONGEST, size: 'max' });
-      const property = fc.asyncProperty(KINDS[kind], steps, async (settings, commands) => {
-        const { calls, reactions } = await run(settings, commands);
-        totals.runs++;
-        totals.steps += commands.length;
-        totals.calls += calls;
-        totals.reactions += reactions;
-      });
-      // Runs differ in length, so they are made in rounds until there have been enough steps.
-      for (let round = 0; totals.steps < wanted; round++) {
-        await fc.assert(property, { seed: seed * 100_000 + round, numRuns: 20, unbiased: true });
-      }
+/** Makes a few runs. Two rounds in three leave calls out, so that the rest can build up a state. */
+async function runRound(kind: string, round: number, totals) {
+  const options = { seed: seed * 100_000 + round, unbiased: true };
+  const [names] = round % 3 ? fc.sample(someCalls, { ...options, numRuns: 1 }) : [];
+  const step = stepOf(names, kind === 'with a loader');
+  const steps = fc.array(step, { maxLength: LONGEST_RUN, size: 'max' });
+  const property = fc.asyncProperty(KINDS[kind], steps, async (settings, commands) => {
+    const tally = { runs: 1, steps: commands.length, ...(await run(settings, commands)) };
+    for (const name in tally) totals[name] += tally[name];
+  });
+  await fc.assert(property, { ...options, numRuns: 5, skipAllAfterTimeLimit: MOST_SHRINKING });
+}
 
-      if (isLong) console.log(`${kind}, seed ${seed}:`, totals);
-      expect(totals.reactions).toBeGreaterThan(0);
-    });
-  },
-);
+describe('a cache does just what the model does', { timeout: isLong ? 0 : 300_000 }, () => {
+  it.each([
+    ['with a loader', 0.65],
+    ['with no loader', 0.2],
+    ['with no loader and no listener', 0.15],
+  ])('%s', async (kind, share) => {
+    const totals = { runs: 0, steps: 0, calls: 0, reactions: 0 };
+    for (let round = 0; totals.steps < totalSteps * share; round++) {
+      await runRound(kind, round, totals);
+    }
+
+    if (isLong) console.log(`${kind}, seed ${seed}:`, totals);
+    expect(totals.reactions).toBeGreaterThan(0);
+  });
+});

@@ -47,7 +47,9 @@ const changeable = {
 
 const no = fc.constant(false);
 const zero = fc.constant(0);
-const listenedTo = { ...changeable, abortable: fc.boolean(), tagged: fc.boolean() };
+/** Which keys a run favours: a mix, the primitives or the arrays. */
+const keys = pick([0, 1, 2, 3, 4, 5], [0, 2, 4, 4, 2, 1], [1, 3, 5, 0, 2, 4]);
+const listenedTo = { ...changeable, keys, abortable: fc.boolean(), tagged: fc.boolean() };
 
 /** The kinds of cache that are run. */
 export const KINDS = {
@@ -56,6 +58,7 @@ export const KINDS = {
   // The cache has short cuts for when no user code would run, and nobody would hear of a change.
   'with no loader and no listener': fc.record({
     ...changeable,
+    keys: pick([0, 2, 4, 4, 2, 1], [0, 2, 4, 4, 4, 2]),
     policy: lifetime,
     maxEntries: pick(1, 2, 2, 3),
     enabled: fc.constant(true),

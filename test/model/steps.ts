@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import { checkAll, checkReads } from './checks.js';
-import { call, makeCall, shape, takeChosen, which } from './commands.js';
+import { callOf, makeCall, shape, takeChosen, which } from './commands.js';
 import { makePage } from './data.js';
 import { pick, sometimes, upTo } from './options.js';
 import { passTask } from './reference/whole.js';
@@ -13,22 +13,24 @@ const weighted = (...choices) =>
   fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 const named = (name: string, fields) => fc.record({ do: fc.constant(name), ...fields });
 
-const calls = weighted(
-  [12, call],
-  [1, named('batch', { calls: fc.array(call, { minLength: 1, maxLength: 4 }) })],
-);
 const reply = weighted(
   [4, named('answer', { which, shape, expireIn: sometimes(pick(0, 1, 4, 30), 5) })],
   [1, named('fail', { which })],
 );
 
-export const step = weighted(
-  [20, calls],
-  [12, reply],
-  [5, named('wait', { time: pick(0, 1, 1, 2, 3, 5) })],
-  [1, named('jump', { time: upTo(15, 1), andThen: weighted([3, calls], [1, reply]) })],
-  [5, named('react', { calls: fc.array(sometimes(calls, 2), { minLength: 1, maxLength: 4 }) })],
-);
+/** A step whose calls are among `names`, or any. */
+export function stepOf(names: string[] | undefined, hasLoader: boolean) {
+  const few = (item) => fc.array(item, { minLength: 1, maxLength: 4 });
+  const call = callOf(names);
+  const calls = weighted([12, call], [1, named('batch', { calls: few(call) })]);
+  return weighted(
+    [20, calls],
+    [hasLoader ? 10 : 0, reply],
+    [4, named('wait', { time: pick(0, 1, 1, 2, 3, 5) })],
+    [1, named('jump', { time: upTo(15, 1), andThen: weighted([3, calls], [1, reply]) })],
+    [4, named('react', { calls: few(sometimes(calls, 2)) })],
+  );
+}
 
 const promisesSettled = () => new Promise((resolve) => setImmediate(resolve));
 

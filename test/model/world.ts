@@ -20,6 +20,8 @@ export class World {
   readonly cache;
   readonly model: Model;
   readonly isHeard: boolean;
+  /** The keys of this run, with those that come up most first. */
+  readonly keys: number[];
 
   watchers = [];
   layers = [];
@@ -43,9 +45,10 @@ export class World {
   readonly #questions = Array(KEY_COUNT).fill(0);
   readonly #requestCounts = Array(KEY_COUNT).fill(0);
 
-  constructor({ unheard, ...settings }) {
+  constructor({ unheard, keys, ...settings }) {
     const { hasLoader, abortable, tagged, ...rest } = settings;
     this.isHeard = !unheard;
+    this.keys = keys;
     this.model = new Model(settings, new Timeline('event', this.isHeard), new Timeline('call'));
     this.cache = createCache({
       load: hasLoader ? this.#loader(abortable) : undefined,

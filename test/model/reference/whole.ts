@@ -102,14 +102,17 @@ export function viewOf(cell: Cell) {
   };
 }
 
-/** The `Entry` of a key, with the model at rest. */
+/** A key with its `Entry`, with the model at rest. */
 export function entryOf(cell: Cell) {
   const { isShown, held } = cell;
   const isBusy = !!cell.load || cell.retryAt !== undefined;
   const hasFailed = cell.gaveUp && (isShown || !isBusy);
   const isAwaited = isBusy || (cell.isWanted && cell.model.settings.hasLoader);
+  const { value, stale } = viewOf(cell);
   return {
-    ...viewOf(cell),
+    key: cell.key,
+    value,
+    stale,
     status: isShown ? 'ready' : hasFailed ? 'error' : isAwaited ? 'loading' : 'empty',
     error: hasFailed,
     refreshing: isShown && isBusy,
