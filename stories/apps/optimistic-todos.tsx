@@ -16,7 +16,7 @@ import {
 } from '../kit/index.js';
 import './optimistic-todos.css';
 
-export const todos = createCache({
+const todos = createCache({
   name: 'todos',
   load: (_list: 'trip', { scope, signal }) => apiOf(scope).json<Todo[]>('/todos', { signal }),
   lifetime: 60_000,

@@ -16,7 +16,7 @@ import {
 } from '../kit/index.js';
 
 /** The key is what to ask the server for. Only its answer says how long the token lives. */
-export const tokens = createCache({
+const tokens = createCache({
   name: 'tokens',
   load: async ({ seconds }: { seconds: number }, { scope, signal, expireAt }) => {
     const askedAt = Date.now();

@@ -24,7 +24,7 @@ import {
 } from '../kit/index.js';
 import './type-ahead.css';
 
-export const searches = createCache({
+const searches = createCache({
   name: 'searches',
   load: (query: string, { scope, signal }) =>
     apiOf(scope).json<CountrySummary[]>(`/countries?search=${encodeURIComponent(query)}`, {

@@ -7,7 +7,7 @@ import './expiry-policies.css';
 type Counter = Cache<'count', number>;
 
 // #region excerpt
-export const policies = {
+const policies = {
   created: expiry.created, // create
   accessed: expiry.accessed, // create, access
   modified: expiry.modified, // create, update
