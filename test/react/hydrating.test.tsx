@@ -143,6 +143,26 @@ describe('hydration matches the HTML', () => {
     expect((await hydrateHtml(html, within(browser))).text()).toBe('loading;loading;');
   });
 
+  it('for a value that Suspense loaded, sent after the HTML in a state of its own', async () => {
+    const { cache, calls, Value } = app();
+    const [server, early] = [testScope(), stateOf(cache, {})];
+    const Waits = () => <p>{useCachedSuspense(cache, 'a').value};</p>;
+    const page = (
+      <Hydrate state={early}>
+        <Value />
+        <Suspense fallback="wait">
+          <Waits />
+        </Suspense>
+      </Hydrate>
+    );
+    server.of(cache).set('a', 'A');
+    const html = serverHtml(<CacheScope scope={server}>{page}</CacheScope>);
+    const browser = testScope();
+    hydrate(browser, dehydrate(server));
+    const shown = await hydrateHtml(html, <CacheScope scope={browser}>{page}</CacheScope>);
+    expect([html.includes('loading'), shown.text(), calls]).toEqual([true, 'A;A;', []]);
+  });
+
   it('for a global cache with no loader that both sides fill alike', async () => {
     const { cache, Value } = app({ global: true, load: undefined });
     cache.set('a', 'A');

@@ -220,6 +220,22 @@ describe('keys', () => {
     expect(rendered.filter(([index, value]) => index !== value)).toEqual([]);
   });
 
+  it('that are flat arrays are told apart by every part, even when changed in place', () => {
+    const cache = testCache();
+    cache.set(['user', 2], 'two');
+    cache.set(['user', 2, undefined], 'longer');
+    const key = ['user', 1];
+    const { result, rerender } = showHook((given) => useCached(cache, given), key);
+    const { set } = result.current;
+    rerender(['user', 1]);
+    expect(result.current.set).toBe(set);
+    key[1] = 2;
+    rerender(key);
+    expect(result.current.value).toBe('two');
+    rerender(['user', 2, undefined]);
+    expect(result.current.value).toBe('longer');
+  });
+
   it('are compared by hash where there is one', () => {
     class Id {
       constructor(readonly id: number) {}

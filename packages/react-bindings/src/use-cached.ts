@@ -1,15 +1,31 @@
-import type { Cache } from 'halflife-cache';
-import { useContext, useMemo, useRef, useSyncExternalStore } from 'react';
+import type { Cache, Scope } from 'halflife-cache';
+import { useContext, useRef, useSyncExternalStore } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext } from './context.js';
-import { checkOptions } from './internal.js';
+import { checkOptions, coreOf, isComposite } from './internal.js';
 import { CACHED_RULES, View, type CachedEntry, type CachedOptions } from './view.js';
 
 /** What a component keeps for as long as its key is the same. */
 interface Connection<K, V, S> {
+  readonly scope: Scope;
+  readonly cache: Cache<K, V>;
+  /** The key's identity, or the key itself if it is an array of primitives. */
+  readonly signature: unknown;
   /** The view of the latest render. */
   view: View<K, V, S>;
   readonly subscribe: (notify: () => void) => () => void;
+}
+
+/** A component's connections. They differ while a render with a new key has not committed. */
+interface Memory<K, V, S> {
+  rendered?: Connection<K, V, S>;
+  committed?: Connection<K, V, S>;
+}
+
+function isSameSignature(a: unknown, b: unknown): boolean {
+  return Array.isArray(a) && Array.isArray(b)
+    ? a.length === b.length && a.every((part, index) => Object.is(part, b[index]))
+    : Object.is(a, b);
 }
 
 /** The view of a key under this render's options, and the function that subscribes to the key. */
@@ -19,21 +35,38 @@ export function useConnection<K, V, S>(
   options?: CachedOptions<V, S>,
 ): Connection<K, V, S> {
   const around = useContext(SurroundingsContext);
-  const committed = useRef<Binding<K, V> | undefined>(undefined);
-  const identity = keyIdentity(cache, key);
+  const memory = (useRef<Memory<K, V, S> | undefined>(undefined).current ??= {});
+  const { scope } = around;
+  const { hash, name } = coreOf(cache).settings;
   const loads = options?.load !== false;
-  const connection = useMemo((): Connection<K, V, S> => {
-    if (options !== undefined) checkOptions(cache.name, options, CACHED_RULES);
-    const before = options?.keepPrevious ? committed.current : undefined;
+  // The commonest composite key is compared part by part, so that a render builds no string.
+  const isFlat = !hash && Array.isArray(key) && !key.some(isComposite);
+  const signature = isFlat ? key : keyIdentity(cache, key);
+  const fits = (known?: Connection<K, V, S>): boolean =>
+    known?.cache === cache &&
+    known.scope === scope &&
+    known.view.binding.loads === loads &&
+    isSameSignature(known.signature, signature);
+
+  const { committed, rendered } = memory;
+  let connection = fits(committed) ? committed : fits(rendered) ? rendered : undefined;
+  if (connection) connection.view = connection.view.under(options);
+  else {
+    if (options !== undefined) checkOptions(name, options, CACHED_RULES);
+    const before = options?.keepPrevious ? committed?.view.binding : undefined;
     const binding = new Binding(around, cache, key, loads, before);
-    return {
+    connection = {
+      scope,
+      cache,
+      signature: isFlat ? [...key] : signature,
       view: new View(binding, options),
-      subscribe: (notify) => (committed.current = binding).subscribe(notify),
+      subscribe(notify) {
+        memory.committed = connection;
+        return binding.subscribe(notify);
+      },
     };
-    // eslint-disable-next-line react-hooks/exhaustive-deps -- equal keys must not subscribe again
-  }, [around.scope, cache, identity, loads]);
-  connection.view = connection.view.under(options);
-  return connection;
+  }
+  return (memory.rendered = connection);
 }
 
 /**
