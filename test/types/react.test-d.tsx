@@ -15,8 +15,6 @@ import {
 import { describe, expectTypeOf, it } from 'vitest';
 import { api, users, type User } from './users.js';
 
-/* eslint-disable react-hooks/rules-of-hooks -- these calls are compiled, never run */
-
 describe('useCached', () => {
   it('has a status that narrows its value, destructured too', () => {
     const user = useCached(users, 1);
