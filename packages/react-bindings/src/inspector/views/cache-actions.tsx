@@ -4,6 +4,13 @@ import type { CacheSummary } from '../model/caches.js';
 import { formatCount } from '../model/format.js';
 import { Button, useAttempt } from './controls.js';
 
+const FIGURES = [
+  ['hits', 'hit'],
+  ['misses', 'miss'],
+  ['loads', 'load'],
+  ['evictions', 'eviction'],
+] as const;
+
 interface CacheActionsProps {
   cache: CacheSummary;
   onChange(): void;
@@ -23,9 +30,9 @@ export function CacheActions({ cache, onChange }: CacheActionsProps): ReactEleme
     <div className="hl-actions" role="group" aria-label={`Cache ${title}`}>
       <div className="hl-bar">
         <p className="hl-figures">
-          {(['hits', 'misses', 'loads', 'evictions'] as const).map((name) => (
+          {FIGURES.map(([name, singular]) => (
             <span key={name}>
-              <b>{formatCount(stats[name])}</b> {name}
+              <b>{formatCount(stats[name])}</b> {stats[name] === 1 ? singular : name}
             </span>
           ))}
         </p>
