@@ -40,6 +40,7 @@ export default defineConfig({
     },
     projects: [
       './vitest.stories.config.ts',
+      './vitest.types.config.ts',
       {
         extends: true,
         test: {

@@ -20,7 +20,7 @@ export interface CacheOptions<K, V> {
   /** How long a value is fresh after each write; 0: for ever. Default: 5 minutes with a loader. */
   lifetime?: number;
   /** A policy that sets deadlines, in place of `lifetime`. */
-  expiry?: ExpiryPolicy<K, V>;
+  expiry?: ExpiryPolicy<NoInfer<K>, NoInfer<V>>;
   /** How long an unwatched value is held after it expires. Default: 5 minutes with a loader. */
   staleFor?: number;
   /** False removes a value the moment it expires, watched or not. Default: true. */
