@@ -68,7 +68,7 @@ export class Persister<K, V> implements Addon<K, V>, Saver<K, V>, Restorer<K, V>
 
   changed(slot: Slot<K, V>, change: Change): void {
     const { writer } = this;
-    if (slot === this.arriving && change === 'write') return void (this.arriving = undefined);
+    if (slot === this.arriving && change === 'write') return;
     const isNew = change === 'write' || change === 'load';
     // The record of a value that has merely run out already says when it would.
     const ranOut = change === 'expire' && slot.phase < UNSTORED;

@@ -79,12 +79,9 @@ describe('however changes cross', () => {
           }
         },
       );
-      await fc.assert(property, {
-        seed: Number(process.env.SEED ?? 13),
-        numRuns: Number(process.env.RUNS ?? 100),
-      });
+      await fc.assert(property, { seed: 13, numRuns: 100 });
     },
-    300_000,
+    120_000,
   );
 });
 
