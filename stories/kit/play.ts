@@ -1,5 +1,5 @@
 /** Helpers for play functions. */
-import { within, type queries } from 'storybook/test';
+import { waitFor, within, type queries } from 'storybook/test';
 
 type Queries = ReturnType<typeof within<typeof queries>>;
 
@@ -7,6 +7,16 @@ type Queries = ReturnType<typeof within<typeof queries>>;
 export async function findCard(root: HTMLElement, title: string): Promise<Queries> {
   const heading = await within(root).findByText(title, { selector: '.kit-card h2' });
   return within(heading.closest('section')!);
+}
+
+/** Queries within the first `<Card>` of the `<Frame>` of this title, once its page has rendered. */
+export function findFramedCard(root: HTMLElement, title: string): Promise<Queries> {
+  return waitFor(() => {
+    const frame = within(root).getByTitle<HTMLIFrameElement>(title);
+    const card = frame.contentDocument?.querySelector<HTMLElement>('.kit-card');
+    if (!card) throw new Error(`The frame "${title}" shows no card`);
+    return within(card);
+  });
 }
 
 /** The requests in the server panel, oldest first, as in `GET /api/countries/CH`. */

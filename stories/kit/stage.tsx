@@ -16,8 +16,8 @@ interface StageProps {
   latency?: number;
   /** Prepares the story's new scope before anything renders. May return a clean-up function. */
   setUp?(scope: Scope): void | (() => void);
-  /** Whether the inspector stands beside the story or waits, closed, at the edge. Default inline. */
-  inspector?: 'inline' | 'docked';
+  /** The inspector stands beside the story, waits closed at the edge, or is left out. Default inline. */
+  inspector?: 'inline' | 'docked' | 'none';
   /** A file imported with `?raw`. Its `#region excerpt` parts are shown under the story. */
   source?: string;
   children: ReactNode;
@@ -68,7 +68,9 @@ export function Stage(props: StageProps): ReactElement {
               {latency !== undefined && <ServerPanel />}
               {source && <Excerpt source={source} />}
             </div>
-            <CacheInspector mode={inspector} theme="light" defaultOpen={inspector === 'inline'} />
+            {inspector !== 'none' && (
+              <CacheInspector mode={inspector} theme="light" defaultOpen={inspector === 'inline'} />
+            )}
           </div>
         </CacheScope>
       )}
