@@ -2,8 +2,8 @@ import { STALE, type Slot } from '../state/slot.js';
 import { isFresh, isLive, isShown, wantsLoad } from '../state/standing.js';
 import { send } from '../state/transaction.js';
 
-/** What every entry has, whatever its status. */
-export interface EntryDetails {
+/** What every entry has. An alias, so that users' declaration files can spell it out. */
+type EntryDetails = {
   /** The error of the last load, once retries ran out. A ready entry can have one. */
   readonly error: unknown;
   /** The entry is ready, and a load is under way. */
@@ -20,7 +20,7 @@ export interface EntryDetails {
   readonly updatedAt: number | undefined;
   /** When the value expires, in epoch milliseconds; `Infinity` if it never does. */
   readonly expiresAt: number | undefined;
-}
+};
 
 /** The state of one key at one moment. `status` narrows `value`. */
 export type Entry<V> = (
