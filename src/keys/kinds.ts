@@ -40,3 +40,9 @@ export function indexesOf(array: unknown[]): (number | string)[] {
   // Listing them as strings is far slower, so that is kept for when there is a hole.
   return indexes.length === array.length ? indexes : Object.keys(array);
 }
+
+/** Whether two objects of one shape have the same value in each field. */
+export function isSameRecord<T extends object>(a: T, b: T): boolean {
+  for (const name in a) if (!Object.is(a[name], b[name])) return false;
+  return true;
+}

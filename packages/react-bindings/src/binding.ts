@@ -29,14 +29,18 @@ export function keyIdentity<K, V>(cache: Cache<K, V>, key: KeyOrSkip<K>): unknow
   return key === skip ? key : identityOf(coreOf(cache).settings, key);
 }
 
-/** One component's tie to one key. Making and reading it changes nothing; `subscribe` does. */
+/** One component's tie to one key. Making and reading it changes nothing; `watch` does. */
 export class Binding<K, V> implements Watcher<V> {
   readonly core: Core<K, V>;
   readonly key: KeyOrSkip<K>;
   version = 0;
+  earlier?: Watcher<V>;
+  later?: Watcher<V>;
   /** React's listener, while subscribed. */
   next!: () => void;
   complete?: () => void;
+  /** The fields of its results that have been read, one bit for each. */
+  read = 0;
   /** Set while subscribed. */
   slot?: Slot<K, V>;
   /** Under `keepPrevious`, the last key's value, and the count of clears when it was taken. */
@@ -73,7 +77,7 @@ export class Binding<K, V> implements Watcher<V> {
   }
 
   /** Watches the key until the returned function is called. */
-  subscribe(notify: () => void): () => void {
+  watch(notify: () => void): () => void {
     const { core, key } = this;
     let clearing: Subscription | undefined;
     this.next = this.complete = notify;
@@ -100,7 +104,7 @@ export class Binding<K, V> implements Watcher<V> {
     return this.#clears === this.core.counters.clears ? this.#previous : undefined;
   }
 
-  /** The key's entry. Before `subscribe`, the one it will give, so that mounting renders once. */
+  /** The key's entry. Before `watch`, the one it will give, so that mounting renders once. */
   entry(): Entry<V> {
     const entry = this.slot ? entryOf(this.slot) : this.#foreseen();
     if (entry.status === 'ready' || entry.status === 'error') this.#previous = undefined;

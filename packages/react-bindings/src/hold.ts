@@ -114,6 +114,6 @@ export function suspendOn<K, V>(core: Core<K, V>, key: K): Promise<void> {
     return woken;
   };
   // Mounted components must not hear of the load in the middle of this render.
-  const isWatched = !holdOn(core, key) && find(core, key)?.activity?.watchers.size;
+  const isWatched = !holdOn(core, key) && find(core, key)?.activity?.watchers;
   return (isWatched ? undefined : duringRender(start)) ?? Promise.resolve().then(start);
 }

@@ -59,7 +59,7 @@ class Group<K, V, S> {
     transact(() => {
       for (const member of wanted) {
         if (subscriptions.has(member)) continue;
-        subscriptions.set(member, member.view.binding.subscribe(this.#hear));
+        subscriptions.set(member, member.view.binding.watch(this.#hear));
       }
       this.#release(wanted);
     });

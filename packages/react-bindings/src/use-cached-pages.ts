@@ -1,7 +1,7 @@
 import { loadEarlier, loadMore, type Cache, type Pages } from 'halflife-cache';
 import { useMemo, useSyncExternalStore } from 'react';
 import type { Binding, KeyOrSkip } from './binding.js';
-import { useConnection } from './use-cached.js';
+import { useConnection } from './connection.js';
 import type { CachedEntry } from './view.js';
 
 /** What `useCachedPages` adds to an entry. */

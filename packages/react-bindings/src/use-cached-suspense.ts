@@ -6,7 +6,7 @@ import { holdOn, suspendOn } from './hold.js';
 import { checkOptions, coreOf, describe, FUNCTION, message, servedTo } from './internal.js';
 import { useIsServer } from './scope.js';
 import { loadOnServer } from './server-load.js';
-import { useConnection } from './use-cached.js';
+import { useConnection } from './connection.js';
 import type { CachedEntry, CachedOptions } from './view.js';
 
 /** An entry that always has a value, as `useCachedSuspense` gives it. */

@@ -1,6 +1,6 @@
 import type { Entry } from 'halflife-cache';
 import { skip, type Binding } from './binding.js';
-import { BOOLEAN, FUNCTION, shareStructure, type Rules } from './internal.js';
+import { BOOLEAN, FUNCTION, isSameRecord, shareStructure, type Rules } from './internal.js';
 
 /** The options of `useCached` and `useCachedMany`. */
 export interface CachedOptions<V, S = V> {
@@ -33,21 +33,15 @@ export type CachedEntry<V, S = V> = Entry<S> & {
 
 type Fields = Record<PropertyKey, unknown>;
 
-/** A result that notes which of its fields are read. It is the handler of its own proxy. */
-class Tracked implements ProxyHandler<Fields> {
-  readonly proxy: Fields;
+/** The name of each field that a result has had. Its place here is its bit in `Binding.read`. */
+const names: PropertyKey[] = [];
 
-  constructor(
-    readonly fields: Fields,
-    readonly read: PropertyKey[],
-  ) {
-    this.proxy = new Proxy(fields, this);
+function isSameIn(mask: number, old: Fields, fields: Fields): boolean {
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index]!;
+    if (mask & (1 << index) && !Object.is(old[name], fields[name])) return false;
   }
-
-  get(fields: Fields, name: PropertyKey): unknown {
-    if (!this.read.includes(name)) this.read.push(name);
-    return fields[name];
-  }
+  return true;
 }
 
 /**
@@ -55,8 +49,10 @@ class Tracked implements ProxyHandler<Fields> {
  * and so React renders nothing, until a field that someone has read changes. The other fields are
  * updated in place, so a late reader finds them current.
  */
-export class View<K, V, S> {
-  #tracked?: Tracked;
+export class View<K, V, S> implements ProxyHandler<Fields> {
+  /** The result, and the fields behind it. */
+  #result?: Fields;
+  #fields?: Fields;
   #entry?: Entry<V>;
   /** The value that the result was selected from. */
   #source?: V;
@@ -72,7 +68,8 @@ export class View<K, V, S> {
     this.#select = options?.select;
     this.#placeholder = options?.placeholder;
     this.#keepPrevious = options?.keepPrevious;
-    this.#tracked = before && before.#tracked;
+    this.#result = before && before.#result;
+    this.#fields = before && before.#fields;
   }
 
   /** This view if the options are its own; else a new one, as the screen may still use this one. */
@@ -98,12 +95,19 @@ export class View<K, V, S> {
     }
     const isKnown = entry === this.#entry && Object.is(source, this.#source);
     if (extras || !isKnown) this.#update(entry, source, extras);
-    return this.#tracked!.proxy as unknown as CachedEntry<V, S>;
+    return this.#result as unknown as CachedEntry<V, S>;
+  }
+
+  /** Notes that a field of a result is read. */
+  get(fields: Fields, name: PropertyKey): unknown {
+    let index = names.indexOf(name);
+    if (index < 0 && Object.hasOwn(fields, name)) index = names.push(name) - 1;
+    if (index >= 0) this.binding.read |= 1 << index;
+    return fields[name];
   }
 
   #update(entry: Entry<V>, source: V | undefined, extras?: object): void {
-    const tracked = this.#tracked;
-    const old = tracked?.fields;
+    const old = this.#fields;
     const isPlaceholder = source !== undefined && entry.status !== 'ready';
     let value: unknown = source;
     if (this.#entry && Object.is(source, this.#source)) value = old!.value;
@@ -128,9 +132,11 @@ export class View<K, V, S> {
     };
     if (extras) Object.assign(fields, extras);
     // A new view's render may never commit, so it must not change the result that it inherited.
-    const compared = tracked && (this.#entry ? tracked.read : Object.keys(fields));
-    if (compared?.every((name) => Object.is(old![name], fields[name]))) Object.assign(old!, fields);
-    else this.#tracked = new Tracked(fields, tracked?.read ?? []);
+    const isSame = this.#entry
+      ? isSameIn(this.binding.read, old!, fields)
+      : old && isSameRecord(old, fields);
+    if (isSame) Object.assign(old!, fields);
+    else this.#result = new Proxy((this.#fields = fields), this);
     this.#entry = entry;
     this.#source = source;
   }

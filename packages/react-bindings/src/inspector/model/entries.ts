@@ -46,7 +46,7 @@ export interface EntryDetails extends EntryRow {
   readonly lines: readonly TreeLine[];
 }
 
-const watchersOf = (slot: Slot): number => slot.activity?.watchers.size ?? 0;
+const watchersOf = (slot: Slot): number => slot.activity?.watchers ?? 0;
 const deadlineOf = (slot: Slot): number =>
   slot.phase === EMPTY ? Number.MAX_VALUE : Math.min(slot.expiresAt, Number.MAX_VALUE);
 
