@@ -1,6 +1,7 @@
 import { catchUp, sweep } from '../expiry/ageing.js';
 import { abortLoad, isCurrent, outdateLoad, takeWaiters } from '../loading/flight.js';
 import { recover } from '../loading/retry.js';
+import { removeWatcher } from '../state/activity.js';
 import { message, type Core } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh } from '../state/standing.js';
@@ -97,8 +98,10 @@ export function dispose<K, V>(core: Core<K, V>): void {
       activity.demand = 0;
       touch(slot);
       for (const waiter of takeWaiters(slot)) waiter.reject(error);
-      for (const watcher of activity.watchers) send(completer, watcher);
-      activity.watchers.clear();
+      while (activity.firstWatcher) {
+        send(completer, activity.firstWatcher);
+        removeWatcher(activity, activity.firstWatcher);
+      }
     }
     for (const load of core.loads) {
       if (!isCurrent(load)) load.starter?.reject(error);

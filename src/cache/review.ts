@@ -16,9 +16,10 @@ export function review<K, V>(slot: Slot<K, V>): void {
   const { activity } = slot;
   if (activity) {
     if (!activity.dirty) return;
-    const now = Date.now();
     activity.dirty = false;
-    advance(slot, activity, now);
+    const isTimed = !isTimeless(slot, activity);
+    const now = isTimed ? Date.now() : slot.updatedAt;
+    if (isTimed) advance(slot, activity, now);
     // If that changed anything the slot is queued again, and watchers hear only the outcome.
     if (activity.dirty) return;
     if (activity.pins || activity.load) {
@@ -33,20 +34,26 @@ export function review<K, V>(slot: Slot<K, V>): void {
   prune(slot);
 }
 
+/** Plain shared state: a value that never expires, and that nothing loads. It needs no clock. */
+function isTimeless<K, V>(slot: Slot<K, V>, { load, waiters }: Activity<K, V>): boolean {
+  const isEternal = slot.phase === FRESH && slot.expiresAt === Infinity;
+  return isEternal && !load && !waiters && !slot.core.settings.load;
+}
+
 function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number): void {
   const { core } = slot;
   if (activity.pins) catchUpAsking(slot, now);
   if (now >= timedHalfLife(slot) && isFresh(slot, now)) refreshAtHalfLife(slot, now);
 
-  const waiter = activity.waiters[0];
+  const waiter = activity.waiters?.[0];
   if (activity.load) abandonIfUnwanted(activity.load);
   else if (waiter) startLoad(slot, waiter.loader);
   else if (wantsLoad(slot, now)) startLoad(slot, core.settings.load!);
 
   if (!activity.pins) return;
   const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;
-  const nextTry = activity.nextTry > now ? activity.nextTry : Infinity;
-  schedule(slot, Math.min(timedHalfLife(slot), expiry, nextTry), now);
+  const { nextTry = now } = activity;
+  schedule(slot, Math.min(timedHalfLife(slot), expiry, nextTry > now ? nextTry : Infinity), now);
 }
 
 /** When the timer is to announce the half-life, if it is. */

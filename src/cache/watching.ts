@@ -4,7 +4,7 @@ import { pin, unpin } from '../expiry/eviction.js';
 import { fedLive } from '../loading/landing.js';
 import { followPage } from '../loading/page.js';
 import { cancelRetry } from '../loading/retry.js';
-import type { Watcher } from '../state/activity.js';
+import { addWatcher, removeWatcher, type Watcher } from '../state/activity.js';
 import { updateAnchor, type Core } from '../state/core.js';
 import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isLive } from '../state/standing.js';
@@ -31,7 +31,7 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   if (core.open) catchUpAsking(slot, now);
   pin(slot);
   const activity = slot.activity!;
-  activity.watchers.add(watcher);
+  addWatcher(activity, watcher);
   if (!core.watcherCount++) {
     followPage(core);
     updateAnchor(core);
@@ -58,7 +58,8 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
 export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   const { core, activity } = slot;
   watcher.version = -1;
-  if (!activity?.watchers.delete(watcher)) return;
+  if (!activity || (!watcher.earlier && activity.firstWatcher !== watcher)) return;
+  removeWatcher(activity, watcher);
   transact(() => {
     if (watcher.loads && !--activity.demand) {
       cancelRetry(activity);
@@ -73,12 +74,33 @@ export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   });
 }
 
-/** The stream of a key. `listen` says what a subscriber makes of the key's entries. */
+/** The watcher of one subscription to a stream. */
+class StreamWatcher<V, T> implements Watcher<V> {
+  version = 0;
+  earlier?: Watcher<V>;
+  later?: Watcher<V>;
+  prepare?: Watcher<V>['prepare'];
+
+  constructor(
+    readonly subscriber: Subscriber<T>,
+    readonly loads: boolean,
+  ) {}
+
+  next(entry: Entry<V>): void {
+    this.subscriber.next(entry as T);
+  }
+
+  complete(): void {
+    this.subscriber.complete();
+  }
+}
+
+/** The stream of a key's entries, or of what `listen` makes of them. */
 function keyStream<K, V, T>(
   core: Core<K, V>,
   key: K,
   options: WatchOptions = {},
-  listen: (subscriber: Subscriber<T>, slot: Slot<K, V>) => Pick<Watcher<V>, 'next' | 'prepare'>,
+  listen?: (subscriber: Subscriber<T>, slot: Slot<K, V>) => Pick<Watcher<V>, 'next' | 'prepare'>,
 ): Observable<T> {
   checkOptions(core.settings.name, options, WATCH_RULES);
   // A bad key throws here, as the stream never errors, and later changes to it must not count.
@@ -88,12 +110,11 @@ function keyStream<K, V, T>(
     if (core.disposed) return subscriber.complete();
     transact(() => {
       const slot = locate(core, ownKey);
-      const { next, prepare } = listen(subscriber, slot);
-      const complete = (): void => subscriber.complete();
-      const watcher = { next, prepare, complete, loads: options.load !== false, version: 0 };
+      const watcher = new StreamWatcher<V, T>(subscriber, options.load !== false);
+      if (listen) Object.assign(watcher, listen(subscriber, slot));
       const entry = attach(slot, watcher);
       subscriber.add(() => detach(slot, watcher));
-      next(prepare?.(entry) ?? entry);
+      watcher.next(watcher.prepare?.(entry) ?? entry);
     });
   });
 }
@@ -104,9 +125,7 @@ export function watch<K, V>(
   key: K,
   options?: WatchOptions,
 ): Observable<Entry<V>> {
-  return keyStream(core, key, options, (subscriber) => ({
-    next: (entry) => subscriber.next(entry),
-  }));
+  return keyStream(core, key, options);
 }
 
 /** `watchValue`. */

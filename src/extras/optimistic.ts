@@ -71,7 +71,7 @@ class LayerStack<K, V> implements Overlay<V> {
     this.#shown = shown;
     // A reload may or may not hold this change, which would then flicker away or show twice.
     const { load } = activity;
-    if (shown && load && !load.live && !load.starter && !activity.waiters.length) {
+    if (shown && load && !load.live && !load.starter && !activity.waiters?.length) {
       activity.due = true;
       abortLoad(load);
     }
@@ -131,10 +131,10 @@ class LayerStack<K, V> implements Overlay<V> {
     const settle = (): void => this.#keep([]);
     const waiter: Waiter<K, V> = { resolve: settle, reject: settle, loader, anew: true };
     this.#stopWaiting = () => {
-      activity.waiters = activity.waiters.filter((other) => other !== waiter);
+      activity.waiters = activity.waiters?.filter((other) => other !== waiter);
     };
     // It joins the load rather than starts it, so that an invalidation moves it to the next one.
-    activity.waiters.push(waiter);
+    (activity.waiters ??= []).push(waiter);
     activity.due = true;
     // Left to review where it can be, so that an invalidation in the same batch costs no second load.
     if (activity.load) startLoad(slot, loader);

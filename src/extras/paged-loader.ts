@@ -96,5 +96,5 @@ export function pagedLoader<K, Page, Cursor>(
 function isPromptRetry({ slot, starter, startedAt }: Load, firstStartedAt: number): boolean {
   const { attempts, failed, waiters } = slot.activity!;
   const isPrompt = startedAt - firstStartedAt < Math.max(slot.lifetime, RESUME_WITHIN);
-  return attempts > 0 && !failed && !starter && !waiters.length && isPrompt;
+  return attempts > 0 && !failed && !starter && !waiters?.length && isPrompt;
 }

@@ -42,13 +42,13 @@ export function abortLoad<K, V>(load: Load<K, V>): void {
 
 /** Takes everyone who waits at a slot, the starter of its load first. */
 export function takeWaiters<K, V>(slot: Slot<K, V>): Waiter<K, V>[] {
-  const { load, waiters } = slot.activity!;
-  const taken = waiters.splice(0);
-  if (load?.starter) {
-    taken.unshift(load.starter);
-    load.starter = undefined;
-  }
-  return taken;
+  const activity = slot.activity!;
+  const { load, waiters = [] } = activity;
+  const starter = load?.starter;
+  activity.waiters = undefined;
+  if (!starter) return waiters;
+  load.starter = undefined;
+  return [starter, ...waiters];
 }
 
 /**
@@ -63,11 +63,10 @@ export function overtakeLoad<K, V>(slot: Slot<K, V>, value: V): void {
   recover(activity);
   if (load?.live) return;
   activity.attempts = 0;
-  if (load || activity.waiters.length)
-    for (const waiter of takeWaiters(slot)) waiter.resolve(value);
+  if (load || activity.waiters) for (const waiter of takeWaiters(slot)) waiter.resolve(value);
   if (!load) return;
   // A write does not close a live source that is watched.
-  if (load.subscription && activity.watchers.size) load.live = load.overtaken = true;
+  if (load.subscription && activity.watchers) load.live = load.overtaken = true;
   else abortLoad(load);
 }
 
@@ -90,9 +89,7 @@ export function outdateLoad<K, V>(slot: Slot<K, V>): void {
 
 function isAwaited<K, V>(load: Load<K, V>): boolean {
   const { activity } = load.slot;
-  return (
-    !!load.starter || (isCurrent(load) && activity!.watchers.size + activity!.waiters.length > 0)
-  );
+  return !!load.starter || (isCurrent(load) && !!(activity!.watchers || activity!.waiters?.length));
 }
 
 /** Aborts a load that nobody waits for, but in a later task: a remount may be on its way. */

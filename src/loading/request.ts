@@ -36,7 +36,7 @@ export function request<K, V>(
   if (signal) leaveOnAbort(slot, waiter, signal);
   // A live source may never speak again, so there is no waiting for its next value.
   if (anew || !running || running.live) startLoad(slot, loader, waiter);
-  else engage(slot).waiters.push(waiter);
+  else (engage(slot).waiters ??= []).push(waiter);
 }
 
 function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: AbortSignal): void {
@@ -45,7 +45,7 @@ function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: Abor
     transact(() => {
       const waiters = slot.activity?.waiters;
       const index = waiters?.indexOf(waiter) ?? -1;
-      if (index >= 0) engage(slot).waiters.splice(index, 1);
+      if (index >= 0) engage(slot).waiters!.splice(index, 1);
       const load = waiter.started;
       if (load?.starter === waiter) {
         load.starter = undefined;

@@ -20,9 +20,8 @@ export function adviceOf<K, V>({ error }: Activity<K, V>): number | false {
 /** Stops waiting to retry. */
 export function cancelRetry<K, V>(activity: Activity<K, V>): void {
   if (activity.retryTimer) clearTimeout(activity.retryTimer);
-  activity.retryTimer = undefined;
+  activity.retryTimer = activity.nextTry = undefined;
   activity.retrying = false;
-  activity.nextTry = Infinity;
 }
 
 /** Gives the key a full round of retries again. */

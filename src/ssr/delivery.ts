@@ -92,7 +92,7 @@ export class Delivery {
       if (!this.#outranks(item, slot)) return;
       const snapshot = this.#localise(item);
       const { activity } = slot;
-      if (inRender && activity && activity.watchers.size > activity.holds) {
+      if (inRender && activity && activity.watchers > activity.holds) {
         const { clears } = core.counters;
         this.#postponed.set(slot, { item, clears, entry: restingEntry(snapshot) });
       } else if (restore(slot, snapshot)) {

@@ -13,6 +13,9 @@ export interface Watcher<V> {
   readonly loads: boolean;
   /** The `version` of the last entry sent to it; -1 once it has left. */
   version: number;
+  /** Its neighbours among the watchers of its key. */
+  earlier?: Watcher<V>;
+  later?: Watcher<V>;
 }
 
 /** A caller waiting for a load. It is settled inside the transaction that ends the wait. */
@@ -35,21 +38,36 @@ export interface Overlay<V> {
   discard(): void;
 }
 
-/** What is going on at a key. Made on demand, and dropped once nothing pins or loads the key. */
+/**
+ * What is going on at a key. Made on demand, and dropped once nothing pins or loads the key. It is
+ * one object with no parts, and what a write reads comes first: fetching memory is the main cost.
+ */
 export class Activity<K = unknown, V = unknown> {
-  watchers = new Set<Watcher<V>>();
+  /** Waiting for review at the end of the transaction. */
+  dirty = false;
+  /** The latest view of the key. `version` counts its changes; `published` is the last one sent. */
+  entry?: Entry<V>;
+  version = 0;
+  published = 0;
+
+  /** The ends of the list of watchers, and its length. */
+  firstWatcher?: Watcher<V>;
+  lastWatcher?: Watcher<V>;
+  watchers = 0;
   /** How many of the watchers cause loads. */
   demand = 0;
-  /** Watchers, plus one for optimistic layers. A pinned key is never evicted. */
-  pins = 0;
   /** How many of the watchers are suspended renders, whose commit is not a new reader. */
   holds = 0;
+  /** Watchers, plus one for optimistic layers. A pinned key is never evicted. */
+  pins = 0;
   overlay?: Overlay<V>;
+  /** The delegate is being asked to keep the value, and has not changed it yet. */
+  asking = false;
 
   /** The one load whose result may be stored. */
   load?: Load<K, V>;
   /** Callers who joined a load. The caller who started it is the load's `starter`. */
-  waiters: Waiter<K, V>[] = [];
+  waiters?: Waiter<K, V>[];
   /** How many loads have landed. */
   landings = 0;
   /** Watchers want a load now, whatever the timers say. */
@@ -62,16 +80,27 @@ export class Activity<K = unknown, V = unknown> {
   attempts = 0;
   retrying = false;
   retryTimer?: ReturnType<typeof setTimeout>;
-  /** Retries ran out. The next attempt is at `nextTry`. */
+  /** Retries ran out. The next attempt, if any, is at `nextTry`. */
   failed = false;
-  nextTry = Infinity;
+  nextTry?: number;
+}
 
-  /** The delegate is being asked to keep the value, and has not changed it yet. */
-  asking = false;
-  /** Waiting for review at the end of the transaction. */
-  dirty = false;
-  /** The latest view of the key. `version` counts its changes; `published` is the last one sent. */
-  entry?: Entry<V>;
-  version = 0;
-  published = 0;
+/** Puts a watcher at the end of the list. */
+export function addWatcher<K, V>(activity: Activity<K, V>, watcher: Watcher<V>): void {
+  const last = (watcher.earlier = activity.lastWatcher);
+  if (last) last.later = watcher;
+  else activity.firstWatcher = watcher;
+  activity.lastWatcher = watcher;
+  activity.watchers++;
+}
+
+/** Takes a watcher off the list that it is in. */
+export function removeWatcher<K, V>(activity: Activity<K, V>, watcher: Watcher<V>): void {
+  const { earlier, later } = watcher;
+  if (earlier) earlier.later = later;
+  else activity.firstWatcher = later;
+  if (later) later.earlier = earlier;
+  else activity.lastWatcher = earlier;
+  watcher.earlier = watcher.later = undefined;
+  activity.watchers--;
 }

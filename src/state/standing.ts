@@ -53,6 +53,8 @@ export function wantsLoad<K, V>(slot: Slot<K, V>, now: number): boolean {
   if (activity.due) return true;
   if (activity.retrying) return !activity.retryTimer && core.online;
   const isBlank = !isShown(slot, now);
-  const isOwed = activity.failed ? now >= activity.nextTry : isBlank || slot.phase === STALE;
+  const isOwed = activity.failed
+    ? now >= (activity.nextTry ?? Infinity)
+    : isBlank || slot.phase === STALE;
   return isOwed && isAwake(core) && (isBlank || !!core.settings.autoRefresh);
 }

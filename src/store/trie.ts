@@ -44,7 +44,8 @@ function follow<K, V>(core: Core<K, V>, key: K, create: boolean): Slot<K, V> | u
   let node: Slot<K, V> | undefined = core.arrays;
   // A miss goes on to the end, so that a bad key is refused whatever the cache holds.
   for (let index = 0; index < key.length; index++) {
-    node = descend(node, key[index], create, name, index);
+    const part: unknown = key[index];
+    node = node?.children?.get(part) ?? descend(node, part, create, name, index);
   }
   return node;
 }

@@ -1,3 +1,4 @@
+import { isSameRecord } from '../keys/kinds.js';
 import { STALE, type Slot } from '../state/slot.js';
 import { isFresh, isLive, isShown, wantsLoad } from '../state/standing.js';
 import { send } from '../state/transaction.js';
@@ -51,7 +52,7 @@ export function entryOf<K, V>(slot: Slot<K, V> | undefined, now: number = Date.n
   const isAtRest = known && activity.pins && !activity.dirty;
   if (isAtRest && (slot.phase >= STALE || now < slot.expiresAt)) return known;
   const entry = buildEntry(slot, now);
-  if (known && isSameEntry(known, entry)) return known;
+  if (known && Object.is(known.value, entry.value) && isSameRecord(known, entry)) return known;
   if (activity) {
     activity.entry = entry;
     activity.version++;
@@ -68,7 +69,7 @@ function buildEntry<K, V>(slot: Slot<K, V>, now: number): Entry<V> {
     !!activity &&
     (activity.load
       ? !live
-      : activity.waiters.length > 0 || (activity.retrying && !paused) || wantsLoad(slot, now));
+      : !!activity.waiters?.length || (activity.retrying && !paused) || wantsLoad(slot, now));
   const failed = activity?.failed && (ready || !busy);
   // A watched key with nothing to show is loading even while the load waits for the page.
   const awaited = busy || (activity?.demand && core.settings.load);
@@ -87,11 +88,6 @@ function buildEntry<K, V>(slot: Slot<K, V>, now: number): Entry<V> {
   } as Entry<V>;
 }
 
-function isSameEntry<V>(a: Entry<V>, b: Entry<V>): boolean {
-  if (!Object.is(a.value, b.value)) return false;
-  return (Object.keys(a) as (keyof Entry<V>)[]).every((name) => Object.is(a[name], b[name]));
-}
-
 /** Queues the current entry for each watcher that has not had it. The one path of changes. */
 export function publish<K, V>(slot: Slot<K, V>, now: number): void {
   const activity = slot.activity!;
@@ -99,7 +95,7 @@ export function publish<K, V>(slot: Slot<K, V>, now: number): void {
   const { version } = activity;
   if (activity.published === version) return;
   activity.published = version;
-  for (const watcher of activity.watchers) {
+  for (let watcher = activity.firstWatcher; watcher; watcher = watcher.later) {
     if (watcher.version === version) continue;
     watcher.version = version;
     send(watcher, watcher.prepare?.(entry) ?? entry);

@@ -52,7 +52,8 @@ export function matches<K, V>(filter: FilterParts<K, V>, key: K, parcel: Parcel<
 /** Whether those who wait at a slot want a new load, and not just any fresh value. */
 export function wantsNewLoad<K, V>({ activity }: Slot<K, V>): boolean {
   return (
-    !!activity?.load && [activity.load.starter, ...activity.waiters].some((waiter) => waiter?.anew)
+    !!activity?.load &&
+    [activity.load.starter, ...(activity.waiters ?? [])].some((waiter) => waiter?.anew)
   );
 }
 
@@ -61,12 +62,12 @@ export function behindLoad<K, V, T>({ activity }: Slot<K, V>, change: () => T): 
   if (!activity?.load) return change();
   const { load, waiters } = activity;
   activity.load = undefined;
-  activity.waiters = [];
+  activity.waiters = undefined;
   try {
     return change();
   } finally {
     activity.load ??= load;
-    activity.waiters.unshift(...waiters);
+    if (waiters) activity.waiters = waiters.concat(activity.waiters ?? []);
   }
 }
 

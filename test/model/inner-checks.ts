@@ -65,9 +65,15 @@ function checkActivities(core, slots) {
   for (const { activity, phase } of active) {
     ok(activity.pins || activity.load, 'an idle activity was kept');
     ok(activity.pins || phase !== UNSTORED, 'a value that is not stored has outlived its watchers');
-    ok(activity.load || !activity.waiters.length, 'a caller waits for no load');
+    ok(activity.load || !activity.waiters?.length, 'a caller waits for no load');
     ok(!activity.dirty, 'a change was not reviewed');
-    strictEqual(activity.pins, activity.watchers.size + (activity.overlay ? 1 : 0));
+    const watchers = [];
+    for (let watcher = activity.firstWatcher; watcher; watcher = watcher.later) {
+      ok(watcher.earlier === watchers.at(-1), 'the list of watchers is broken');
+      watchers.push(watcher);
+    }
+    ok(activity.lastWatcher === watchers.at(-1) && activity.watchers === watchers.length);
+    strictEqual(activity.pins, activity.watchers + (activity.overlay ? 1 : 0));
   }
   for (const load of core.loads) ok(!load.ended, 'a load that has ended was kept');
 }
