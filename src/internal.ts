@@ -34,6 +34,7 @@ export { fedLive } from './loading/landing.js';
 export { rootScope } from './scope/root.js';
 export { RUNNING_OUT } from './state/slot.js';
 export { isLive } from './state/standing.js';
+export { RECENT } from './state/table.js';
 export { listed } from './store/recency.js';
 export { isTagList, partsOf, select, type Filter, type FilterParts } from './store/select.js';
 export { touch } from './state/transaction.js';

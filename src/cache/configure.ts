@@ -6,6 +6,7 @@ import { followPage } from '../loading/page.js';
 import { backOff, cancelRetry } from '../loading/retry.js';
 import { message, type Core } from '../state/core.js';
 import { UNSTORED } from '../state/slot.js';
+import { EXPIRED } from '../state/table.js';
 import { touch, transact } from '../state/transaction.js';
 import { schedule } from '../store/queue.js';
 import { listed } from '../store/recency.js';
@@ -99,7 +100,7 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
       if (!settings.load) cancelRetry(slot.activity!);
     }
     // How long expired values are held may have changed, so each gets a new look.
-    for (const slot of listed(core.expired)) schedule(slot, now, now);
+    for (const slot of listed(core, EXPIRED)) schedule(slot, now, now);
     tick(core);
     if (core.entryByteLimit < Infinity) allSlots(core).forEach(evictIfTooLarge);
     evict(core, now);

@@ -2,30 +2,29 @@ import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { request, type LoadOptions } from '../loading/request.js';
 import { refreshAtHalfLife } from '../loading/start.js';
 import type { Core } from '../state/core.js';
-import { EMPTY, FRESH, STALE, type Slot } from '../state/slot.js';
+import { FRESH, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh, isLive } from '../state/standing.js';
+import { RECENT } from '../state/table.js';
 import { transact } from '../state/transaction.js';
-import { promote } from '../store/recency.js';
+import { promote, relink } from '../store/recency.js';
 import { partsOf, select, type Filter } from '../store/select.js';
-import { find, locate } from '../store/trie.js';
+import { find, locate, rowOf } from '../store/trie.js';
 import { checkOptions, LOAD_RULES } from './validation.js';
 
 /** `get`. A plain hit or miss allocates nothing and opens no transaction. */
 export function read<K, V>(core: Core<K, V>, key: K): V | undefined {
-  const slot = find(core, key);
-  if (slot === undefined || slot.phase === EMPTY) {
+  const row = rowOf(core, key);
+  const { table } = core;
+  const value = table.values[row];
+  if (value === undefined) {
     core.counters.misses++;
     return undefined;
   }
-  const { phase } = slot;
-  if (
-    phase < STALE &&
-    core.plainReads &&
-    (slot.lifetime === 0 || Date.now() < (phase === FRESH ? halfLifeOf(slot) : slot.expiresAt))
-  ) {
+  const until = table.plainUntil[row]!;
+  if (core.plainReads && (until === Infinity || Date.now() < until)) {
     core.counters.hits++;
-    promote(slot, core.recent);
-    return slot.value;
+    relink(table, row, RECENT);
+    return value;
   }
   return readAged(core, key);
 }
@@ -58,7 +57,7 @@ export function access<K, V>(
   }
   const isHit = isFresh(slot, now);
   core.counters[isHit ? 'hits' : 'misses']++;
-  if (isHit) promote(slot, core.recent);
+  if (isHit) promote(slot, RECENT);
   return isHit;
 }
 

@@ -1,9 +1,10 @@
 import { isComposite } from '../keys/kinds.js';
 import type { Core } from '../state/core.js';
 import { FRESH } from '../state/slot.js';
+import { EXPIRED, mirror, RECENT } from '../state/table.js';
 import { isInTransaction } from '../state/transaction.js';
 import { schedule } from '../store/queue.js';
-import { promote } from '../store/recency.js';
+import { promote, slotAfter } from '../store/recency.js';
 import { emitter } from '../streams/events.js';
 
 /**
@@ -15,23 +16,24 @@ export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean
   if (!core.plainWrites || core.count !== core.entryLimit || isComposite(key)) return false;
   // Each of these may be holding on to a slot, or waiting for news of it.
   if (isInTransaction() || core.loads.size || core.addons.length || emitter(core)) return false;
-  const slot = core.recent.newer!;
+  const slot = slotAfter(core, RECENT);
   const slots = core.others.children!;
-  if (slot.parent !== core.others || slot.tags || slots.has(key)) return false;
+  if (slot?.parent !== core.others || slot.tags || slots.has(key)) return false;
   const now = Date.now();
   // Expired entries go first.
-  if (core.expired.newer !== core.expired || (core.queueTimes[0] ?? Infinity) <= now) return false;
+  if (slotAfter(core, EXPIRED) || (core.queueTimes[0] ?? Infinity) <= now) return false;
 
   const lifetime = core.settings.lifetime || Infinity;
   slots.delete(slot.part);
-  slots.set(key, slot);
+  slots.set(key, slot.row);
   slot.part = slot.key = key;
   slot.value = value;
   slot.phase = FRESH;
-  slot.updatedAt = now;
+  slot.writtenAfter = now - core.bornAt;
   slot.expiresAt = now + lifetime;
   slot.lifetime = lifetime < Infinity ? lifetime : 0;
-  promote(slot, core.recent);
+  mirror(slot);
+  promote(slot, RECENT);
   schedule(slot, slot.expiresAt, now);
   core.counters.evictions++;
   return true;

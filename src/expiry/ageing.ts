@@ -1,6 +1,7 @@
 import type { Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, STALE, type Slot } from '../state/slot.js';
 import { isFresh, isOverdue, mayStayStale } from '../state/standing.js';
+import { EXPIRED, mirror } from '../state/table.js';
 import { engage, touch, transact } from '../state/transaction.js';
 import { announce, expire, file, remove } from '../store/entries.js';
 import { armTimer, schedule, unschedule } from '../store/queue.js';
@@ -65,6 +66,7 @@ export function announceHalfLife<K, V>(slot: Slot<K, V>, now: number): boolean {
   const { core, key, value, lifetime } = slot;
   const item = { key, value: value!, lifetime, remaining: slot.expiresAt - now };
   slot.phase = HALF_SPENT;
+  mirror(slot);
   core.counters.refreshes++;
   emitter(core)?.({ type: 'refresh', ...item });
   guard(core, key, 'delegate', () =>
@@ -81,7 +83,7 @@ export function sweep<K, V>(core: Core<K, V>, now: number): void {
     if (slot.activity?.pins) touch(slot);
     else if (isOverdue(slot, now) && delegateOf(core)?.shouldKeep) {
       // It waits, first in line for eviction, for an access at which to ask the delegate.
-      promote(slot, core.expired);
+      promote(slot, EXPIRED);
     } else {
       catchUp(slot, now);
       const time = slot.expiresAt + (slot.phase === STALE ? core.settings.staleFor : 0);

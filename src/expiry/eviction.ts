@@ -1,9 +1,10 @@
 import type { Core } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isOverdue } from '../state/standing.js';
+import { EXPIRED, RECENT, type List } from '../state/table.js';
 import { engage, touch } from '../state/transaction.js';
 import { expire, file, remove } from '../store/entries.js';
-import { listed, unlink } from '../store/recency.js';
+import { listed, slotAfter, unlink } from '../store/recency.js';
 import { catchUp, sweep } from './ageing.js';
 
 /**
@@ -20,16 +21,16 @@ export function evict<K, V>(
   if (core.count <= entries && core.bytes <= bytes) return;
   sweep(core, now);
   while (core.count > entries || core.bytes > bytes) {
-    const victim = oldest(core.expired, spared) ?? oldest(core.recent, spared);
+    const victim = oldest(core, EXPIRED, spared) ?? oldest(core, RECENT, spared);
     if (!victim) return;
     if (isOverdue(victim, now)) removeExpired(victim, now);
     else remove(victim, 'evict', core.count > entries ? 'entries' : 'bytes');
   }
 }
 
-function oldest<K, V>(head: Slot<K, V>, spared?: Slot<K, V>): Slot<K, V> | undefined {
-  const slot = head.newer === spared ? spared!.newer : head.newer;
-  return slot === head ? undefined : slot;
+function oldest<K, V>(core: Core<K, V>, list: List, spared?: Slot<K, V>): Slot<K, V> | undefined {
+  const slot = slotAfter(core, list);
+  return slot && slot === spared ? slotAfter(core, slot.row) : slot;
 }
 
 /** Its `expire` event, sent now or earlier, is the only one that such a value gets. */
@@ -42,7 +43,7 @@ function removeExpired<K, V>(slot: Slot<K, V>, now: number): void {
 export function purge<K, V>(core: Core<K, V>, now: number): number {
   const before = core.count;
   sweep(core, now);
-  for (const slot of listed(core.expired)) removeExpired(slot, now);
+  for (const slot of listed(core, EXPIRED)) removeExpired(slot, now);
   return before - core.count;
 }
 

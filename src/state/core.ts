@@ -7,6 +7,7 @@ import type { Scope, ScopeEvent } from '../scope/scope.js';
 import type { CacheEvent } from '../streams/events.js';
 import type { Addon } from './addon.js';
 import { Slot } from './slot.js';
+import { addRow, Table } from './table.js';
 
 /** Running totals since the cache was made. */
 export interface Counters {
@@ -64,15 +65,14 @@ export class Core<K = unknown, V = unknown> {
   plainWrites = true;
   disposed = false;
 
+  readonly bornAt = Date.now();
+  table = new Table<K, V>();
   /** The roots of the trie: one for array keys, one for all others. */
-  arrays: Slot<K, V> = new Slot(this);
-  others: Slot<K, V> = new Slot(this);
+  arrays: Slot<K, V> = addRow(new Slot(this));
+  others: Slot<K, V> = addRow(new Slot(this));
   tagged = new Map<string, Set<Slot<K, V>>>();
   /** Slots whose key came from outside, and gives way to the first equal key a caller passes. */
   borrowedKeys?: WeakSet<Slot<K, V>>;
-  /** The heads of the two recency lists. Eviction empties `expired` first. */
-  recent: Slot<K, V> = listHead(this);
-  expired: Slot<K, V> = listHead(this);
   count = 0;
   bytes = 0;
 
@@ -120,11 +120,6 @@ export class Core<K = unknown, V = unknown> {
     /** For a private scope's instance, the cache that it was made from. */
     readonly origin?: Cache<K, V>,
   ) {}
-}
-
-function listHead<K, V>(core: Core<K, V>): Slot<K, V> {
-  const head = new Slot(core);
-  return (head.older = head.newer = head);
 }
 
 /** An error message that names the cache. */

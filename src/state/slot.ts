@@ -17,8 +17,8 @@ export const UNSTORED = 4;
 export const EMPTY = 5;
 
 /**
- * The place of one key: a node of the key trie, of a recency list and of the deadline queue at
- * once. Most slots are idle, so all that concerns loads and watchers is in `activity`.
+ * The place of one key: a node of the key trie and of the deadline queue, with a row in the
+ * table. Most slots are idle, so all that concerns loads and watchers is in `activity`.
  */
 export class Slot<K = unknown, V = unknown> {
   declare readonly core: Core<K, V>;
@@ -26,37 +26,40 @@ export class Slot<K = unknown, V = unknown> {
   declare parent: Slot<K, V> | undefined;
   /** What this node is filed under in its parent. */
   declare part: unknown;
-  declare children: Map<unknown, Slot<K, V>> | undefined;
+  /** The rows of the nodes below. */
+  declare children: Map<unknown, number> | undefined;
 
   declare key: K;
   declare value: V | undefined;
   declare phase: number;
-  declare updatedAt: number;
+  /** `updatedAt`, counted from the cache's birth: a small number needs no box of its own. */
+  declare writtenAfter: number;
   declare expiresAt: number;
   /** The time that was left when the deadline was set; 0 if it never expires. */
   declare lifetime: number;
   declare size: number;
   declare tags: readonly string[] | undefined;
 
-  /** Neighbours in a recency list. A pinned or empty slot is in none. */
-  declare older: Slot<K, V> | undefined;
-  declare newer: Slot<K, V> | undefined;
+  declare row: number;
   /** The place in the deadline queue, or -1. */
   declare queueIndex: number;
   declare activity: Activity<K, V> | undefined;
 
-  // Fields are only declared above, as setting each twice would slow every insert. What a hit
-  // reads comes first, so that it lies together in memory.
+  // Fields are only declared above, as setting each twice would slow every insert.
   constructor(core: Core<K, V>, parent?: Slot<K, V>, part?: unknown) {
-    this.value = this.older = this.newer = undefined;
+    // A field that began as a number would box all its values once any cache stored a large one.
+    this.writtenAfter = this.lifetime = undefined as never;
+    this.activity = this.children = this.tags = this.value = undefined;
     this.phase = EMPTY;
-    this.expiresAt = this.lifetime = 0;
-    this.activity = this.children = this.tags = undefined;
-    this.key = undefined as K;
-    this.size = this.updatedAt = 0;
+    this.expiresAt = this.size = this.row = this.lifetime = this.writtenAfter = 0;
     this.queueIndex = -1;
+    this.key = undefined as K;
     this.core = core;
     this.parent = parent;
     this.part = part;
+  }
+
+  get updatedAt(): number {
+    return this.core.bornAt + this.writtenAfter;
   }
 }

@@ -1,6 +1,7 @@
 import type { Change, Removal } from '../state/addon.js';
 import { EMPTY, STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { mayStayStale } from '../state/standing.js';
+import { EXPIRED, mirror, RECENT } from '../state/table.js';
 import { touch } from '../state/transaction.js';
 import { emitter } from '../streams/events.js';
 import { schedule, unschedule } from './queue.js';
@@ -51,7 +52,7 @@ function retag<K, V>(slot: Slot<K, V>, tags: readonly string[] | undefined): voi
 /** Puts a value in a slot, with no event. */
 export function fill<K, V>(slot: Slot<K, V>, draft: Draft<V>, phase: number, now: number): void {
   hold(slot, phase, draft);
-  slot.updatedAt = draft.updatedAt;
+  slot.writtenAfter = draft.updatedAt - slot.core.bornAt;
   slot.expiresAt = draft.expiresAt;
   slot.lifetime = draft.lifetime;
   file(slot, now);
@@ -60,8 +61,9 @@ export function fill<K, V>(slot: Slot<K, V>, draft: Draft<V>, phase: number, now
 /** Puts a stored slot at the end of the right list, and asks for a look when its time is up. */
 export function file<K, V>(slot: Slot<K, V>, now: number): void {
   const { core, phase, expiresAt } = slot;
+  mirror(slot);
   if (phase >= UNSTORED) return;
-  promote(slot, phase < STALE ? core.recent : core.expired);
+  promote(slot, phase < STALE ? RECENT : EXPIRED);
   // A pinned slot is scheduled by its review, which knows of half-lives and retries.
   if (slot.activity?.pins) touch(slot);
   else schedule(slot, phase < STALE ? expiresAt : expiresAt + core.settings.staleFor, now);
@@ -83,6 +85,7 @@ export function remove<K, V>(
     }
   }
   hold(slot, EMPTY);
+  mirror(slot);
   unlink(slot);
   unschedule(slot);
   if (cause) announce(slot, cause);

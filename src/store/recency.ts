@@ -1,33 +1,50 @@
+import type { Core } from '../state/core.js';
 import type { Slot } from '../state/slot.js';
+import { UNLISTED, type List, type Table } from '../state/table.js';
 
-// A recency list is a ring through a head slot: `head.newer` is the oldest, `head.older` the newest.
+function bypass<K, V>({ older, newer }: Table<K, V>, row: number): void {
+  const before = older[row]!;
+  const after = newer[row]!;
+  newer[before] = after;
+  older[after] = before;
+}
+
+function append<K, V>({ older, newer }: Table<K, V>, row: number, list: List): void {
+  const newest = older[list]!;
+  older[row] = newest;
+  newer[row] = list;
+  newer[newest] = older[list] = row;
+}
+
+/** Makes a row the newest of a list, if it is in any. */
+export function relink<K, V>(table: Table<K, V>, row: number, list: List): void {
+  if (table.older[row] === UNLISTED) return;
+  bypass(table, row);
+  append(table, row, list);
+}
 
 /** Takes a slot out of whichever list it is in. */
-export function unlink<K, V>(slot: Slot<K, V>): void {
-  const { older, newer } = slot;
-  if (!older) return;
-  older.newer = newer;
-  newer!.older = older;
-  slot.older = slot.newer = undefined;
+export function unlink<K, V>({ core: { table }, row }: Slot<K, V>): void {
+  if (table.older[row] === UNLISTED) return;
+  bypass(table, row);
+  table.older[row] = UNLISTED;
 }
 
 /** Makes a slot the newest of a list. A pinned slot stays out, so eviction never meets it. */
-export function promote<K, V>(slot: Slot<K, V>, head: Slot<K, V>): void {
-  const { older, newer } = slot;
-  if (older) {
-    if (newer === head) return;
-    older.newer = newer;
-    newer!.older = older;
-  } else if (slot.activity?.pins) return;
-  const newest = head.older!;
-  slot.older = newest;
-  slot.newer = head;
-  newest.newer = head.older = slot;
+export function promote<K, V>(slot: Slot<K, V>, list: List): void {
+  if (slot.activity?.pins) return;
+  unlink(slot);
+  append(slot.core.table, slot.row, list);
+}
+
+/** The slot that is next newer than a row: for the head of a list, its oldest. */
+export function slotAfter<K, V>({ table }: Core<K, V>, row: number): Slot<K, V> | undefined {
+  return table.slots[table.newer[row]!];
 }
 
 /** A snapshot of a list, oldest first. */
-export function listed<K, V>(head: Slot<K, V>): Slot<K, V>[] {
+export function listed<K, V>(core: Core<K, V>, list: List): Slot<K, V>[] {
   const slots: Slot<K, V>[] = [];
-  for (let slot = head.newer!; slot !== head; slot = slot.newer!) slots.push(slot);
+  for (let slot = slotAfter(core, list); slot; slot = slotAfter(core, slot.row)) slots.push(slot);
   return slots;
 }

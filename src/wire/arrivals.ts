@@ -3,6 +3,7 @@ import {
   isTagList,
   listed,
   pin,
+  RECENT,
   snapshotOf,
   STALE,
   startsWith,
@@ -73,7 +74,7 @@ export function behindLoad<K, V, T>({ activity }: Slot<K, V>, change: () => T): 
 
 /** Takes in many entries, inside a transaction, without their pushing out the cache's own. */
 export function underOwnEntries<K, V>(core: Core<K, V>, takeIn: () => void): void {
-  const own = listed(core.recent);
+  const own = listed(core, RECENT);
   for (const slot of own) pin(slot);
   try {
     takeIn();

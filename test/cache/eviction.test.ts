@@ -269,3 +269,21 @@ describe('sizeOf', () => {
     expect([cache.entries(), cache.count, cache.bytes, events]).toEqual([[['a', 'old']], 1, 4, []]);
   });
 });
+
+it('keeps its values, its order and its watched keys when most of its entries go', () => {
+  const cache = testCache({ load: () => new Promise(() => {}), maxEntries: 0, lifetime: 1000 });
+  for (let id = 0; id < 2000; id++) cache.set(['item', id], id);
+  const watched = record(cache.watchValue(['item', 0]));
+  for (const id of [1500, 500, 1000]) cache.get(['item', id]);
+  cache.invalidate(['item', 1900]);
+  cache.deleteAll(([, id]) => id % 500 !== 0 && id !== 1900);
+  cache.set(['item', 0], 'new');
+  cache.get(['item', 500]);
+
+  const evicted = [];
+  cache.evictions$.subscribe(({ value }) => evicted.push(value));
+  cache.configure({ maxEntries: 1 });
+  expect(evicted).toEqual([1900, 1500, 1000, 500]);
+  expect([cache.get(['item', 0]), cache.get(['item', 500])]).toEqual(['new', undefined]);
+  expect(watched.values).toEqual([0, 'new']);
+});

@@ -1,5 +1,6 @@
 import { ok, strictEqual } from 'node:assert';
 import { allSlots, coreOf, EMPTY, find, STALE, UNSTORED } from '../../src/internal.js';
+import { EXPIRED, RECENT } from '../../src/state/table.js';
 
 // The structures inside a cache at rest. A fault in one may take many more steps to show outside.
 
@@ -7,7 +8,13 @@ export const storedSlots = (cache) =>
   allSlots(coreOf(cache)).filter(({ phase }) => phase < UNSTORED);
 
 function checkTrie(node) {
-  for (const [part, child] of node.children ?? []) {
+  const { slots, values, plainUntil } = node.core.table;
+  const { phase, expiresAt, lifetime } = node;
+  ok(slots[node.row] === node && Object.is(values[node.row], node.value), 'a row is astray');
+  const until = phase >= STALE ? -Infinity : phase ? expiresAt : expiresAt - lifetime / 2;
+  strictEqual(plainUntil[node.row], until, 'a row has the wrong deadline');
+  for (const [part, row] of node.children ?? []) {
+    const child = slots[row];
     ok(child.parent === node && child.part === part, 'a trie node is filed in the wrong place');
     ok(child.phase !== EMPTY || child.activity || child.children?.size, 'a node was not pruned');
     checkTrie(child);
@@ -30,17 +37,17 @@ function checkQueue(core, slots) {
   }
 }
 
-function membersOf(head) {
+function membersOf({ table: { slots, older, newer } }, head) {
   const members = [];
-  for (let slot = head.newer; slot !== head; slot = slot.newer) {
-    ok(slot.newer.older === slot && !members.includes(slot), 'a recency list is broken');
-    members.push(slot);
+  for (let row = newer[head]; row !== head; row = newer[row]) {
+    ok(older[newer[row]] === row && !members.includes(slots[row]), 'a recency list is broken');
+    members.push(slots[row]);
   }
   return members;
 }
 
 function checkLists(core, slots) {
-  const [recent, expired] = [membersOf(core.recent), membersOf(core.expired)];
+  const [recent, expired] = [membersOf(core, RECENT), membersOf(core, EXPIRED)];
   const evictable = slots.filter(({ phase, activity }) => phase < UNSTORED && !activity?.pins);
   strictEqual(recent.length + expired.length, evictable.length, 'the lists hold the wrong number');
   for (const slot of evictable) {

@@ -1,0 +1,56 @@
+import { FRESH, STALE, type Slot } from './slot.js';
+import { halfLifeOf } from './standing.js';
+
+/** The row of every key that has no slot. It never has a value. */
+export const NO_ROW = 0;
+/** The rows that head the two recency lists. Eviction empties `EXPIRED` first. */
+export const RECENT = 1;
+export const EXPIRED = 2;
+export type List = typeof RECENT | typeof EXPIRED;
+
+/** In `older`, for a row that is in no list: its slot is pinned or empty. */
+export const UNLISTED = 0;
+
+/**
+ * All that a hit needs, in columns with a row for each slot. They fit in the processor's cache
+ * where the slots would not, so `get` never fetches a slot.
+ */
+export class Table<K, V> {
+  slots: (Slot<K, V> | undefined)[] = [undefined, undefined, undefined];
+  /** Copies, which `mirror` keeps true: the value, and until when reading it changes nothing. */
+  values: (V | undefined)[] = [undefined, undefined, undefined];
+  plainUntil = new Float64Array(3);
+  /** The neighbours in a recency list, which is a ring through its head. */
+  older = Int32Array.of(UNLISTED, RECENT, EXPIRED);
+  newer = Int32Array.of(UNLISTED, RECENT, EXPIRED);
+  vacant: number[] = [];
+}
+
+function grown<Column extends Float64Array | Int32Array>(column: Column): Column {
+  const Kind = column.constructor as new (length: number) => Column;
+  const longer = new Kind(column.length * 1.25 + 5);
+  longer.set(column);
+  return longer;
+}
+
+/** Gives a slot a row, in no list. */
+export function addRow<K, V>(slot: Slot<K, V>): Slot<K, V> {
+  const { table } = slot.core;
+  slot.row = table.vacant.pop() ?? table.slots.length;
+  if (slot.row === table.older.length) {
+    table.plainUntil = grown(table.plainUntil);
+    table.older = grown(table.older);
+    table.newer = grown(table.newer);
+  }
+  table.slots[slot.row] = slot;
+  mirror(slot);
+  return slot;
+}
+
+/** Call when a slot's value, phase or deadline has changed. */
+export function mirror<K, V>(slot: Slot<K, V>): void {
+  const { row, phase } = slot;
+  const { values, plainUntil } = slot.core.table;
+  values[row] = slot.value;
+  plainUntil[row] = phase === FRESH ? halfLifeOf(slot) : phase < STALE ? slot.expiresAt : -Infinity;
+}
