@@ -16,6 +16,7 @@ export type { Load } from './loading/types.js';
 export { homeOf } from './scope/private.js';
 export type { Watcher } from './state/activity.js';
 export type { Addon, Change } from './state/addon.js';
+export { itemsOf } from './state/chain.js';
 export { message, type Core, type Home } from './state/core.js';
 export { EMPTY, STALE, UNSTORED, type Slot } from './state/slot.js';
 export { isFresh, isShown } from './state/standing.js';

@@ -4,7 +4,7 @@ import { measure } from '../expiry/storing.js';
 import type { Fields } from '../keys/kinds.js';
 import { followPage } from '../loading/page.js';
 import { backOff, cancelRetry } from '../loading/retry.js';
-import { message, type Core } from '../state/core.js';
+import { activeSlots, message, type Core } from '../state/core.js';
 import { UNSTORED } from '../state/slot.js';
 import { EXPIRED } from '../state/table.js';
 import { touch, transact } from '../state/transaction.js';
@@ -95,7 +95,7 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
 
     const now = Date.now();
     if (settings.environment !== old.environment) followPage(core);
-    for (const slot of core.active) {
+    for (const slot of activeSlots(core)) {
       touch(slot);
       if (!settings.load) cancelRetry(slot.activity!);
     }

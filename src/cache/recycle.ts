@@ -15,7 +15,7 @@ import { emitter } from '../streams/events.js';
 export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean {
   if (!core.plainWrites || core.count !== core.entryLimit || isComposite(key)) return false;
   // Each of these may be holding on to a slot, or waiting for news of it.
-  if (isInTransaction() || core.loads.size || core.addons.length || emitter(core)) return false;
+  if (isInTransaction() || core.loads.first || core.addons.length || emitter(core)) return false;
   const slot = slotAfter(core, RECENT);
   const slots = core.others.children!;
   if (slot?.parent !== core.others || slot.tags || slots.has(key)) return false;
@@ -29,7 +29,7 @@ export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean
   slot.part = slot.key = key;
   slot.value = value;
   slot.phase = FRESH;
-  slot.writtenAfter = now - core.bornAt;
+  slot.updatedAt = now;
   slot.expiresAt = now + lifetime;
   slot.lifetime = lifetime < Infinity ? lifetime : 0;
   mirror(slot);

@@ -1,8 +1,8 @@
 import { catchUp, sweep } from '../expiry/ageing.js';
 import { abortLoad, isCurrent, outdateLoad, takeWaiters } from '../loading/flight.js';
 import { recover } from '../loading/retry.js';
-import { removeWatcher } from '../state/activity.js';
-import { message, type Core } from '../state/core.js';
+import { itemsOf, removeFrom } from '../state/chain.js';
+import { activeSlots, message, type Core } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh } from '../state/standing.js';
 import { send, touch, transact } from '../state/transaction.js';
@@ -50,7 +50,7 @@ export function removeAll<K, V>(
     const count = slots.filter((slot) => slot.phase < UNSTORED).length;
     if (parts.tags || parts.where) {
       // Whether these match a load in flight is known only when it lands.
-      for (const load of core.loads) {
+      for (const load of itemsOf(core.loads)) {
         if (!load.live && startsWith(load.slot.key, parts.prefix))
           (load.filters ??= []).push(parts);
       }
@@ -64,7 +64,7 @@ export function removeAll<K, V>(
 /** Empties every slot, with no event for each. */
 function removeEverything<K, V>(core: Core<K, V>): void {
   for (const slot of allSlots(core)) remove(slot);
-  for (const slot of core.active) slot.activity!.overlay?.discard();
+  for (const { overlay } of itemsOf(core.activities)) overlay?.discard();
 }
 
 /** `clear`. */
@@ -77,7 +77,7 @@ export function clear<K, V>(core: Core<K, V>): number {
     removeEverything(core);
     for (const addon of core.addons) addon.cleared?.();
     emitter(core)?.({ type: 'clear', count });
-    [...core.active].forEach(forgetLoads);
+    activeSlots(core).forEach(forgetLoads);
     return count;
   });
 }
@@ -92,18 +92,18 @@ export function dispose<K, V>(core: Core<K, V>): void {
     core.home.members.delete(core.anchor.weak as WeakRef<Core>);
     for (const addon of core.addons.splice(0)) addon.disposed?.();
     removeEverything(core);
-    for (const slot of core.active) {
+    for (const slot of activeSlots(core)) {
       const activity = slot.activity!;
       recover(activity);
-      activity.demand = 0;
+      activity.watchers = activity.demand = 0;
       touch(slot);
       for (const waiter of takeWaiters(slot)) waiter.reject(error);
-      while (activity.firstWatcher) {
-        send(completer, activity.firstWatcher);
-        removeWatcher(activity, activity.firstWatcher);
+      for (const watcher of itemsOf(activity)) {
+        send(completer, watcher);
+        removeFrom(activity, watcher);
       }
     }
-    for (const load of core.loads) {
+    for (const load of itemsOf(core.loads)) {
       if (!isCurrent(load)) load.starter?.reject(error);
       abortLoad(load);
     }

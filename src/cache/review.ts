@@ -2,6 +2,7 @@ import { catchUpAsking } from '../expiry/ageing.js';
 import { abandonIfUnwanted } from '../loading/flight.js';
 import { refreshAtHalfLife, startLoad } from '../loading/start.js';
 import type { Activity } from '../state/activity.js';
+import { removeFrom } from '../state/chain.js';
 import { FRESH, STALE, type Slot } from '../state/slot.js';
 import { halfLifeOf, isAwake, isFresh, isLive, wantsLoad } from '../state/standing.js';
 import { schedule } from '../store/queue.js';
@@ -29,7 +30,7 @@ export function review<K, V>(slot: Slot<K, V>): void {
       return;
     }
     slot.activity = undefined;
-    slot.core.active.delete(slot);
+    removeFrom(slot.core.activities, activity);
   }
   prune(slot);
 }

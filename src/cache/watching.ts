@@ -4,7 +4,8 @@ import { pin, unpin } from '../expiry/eviction.js';
 import { fedLive } from '../loading/landing.js';
 import { followPage } from '../loading/page.js';
 import { cancelRetry } from '../loading/retry.js';
-import { addWatcher, removeWatcher, type Watcher } from '../state/activity.js';
+import type { Watcher } from '../state/activity.js';
+import { addTo, removeFrom } from '../state/chain.js';
 import { updateAnchor, type Core } from '../state/core.js';
 import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isLive } from '../state/standing.js';
@@ -31,7 +32,8 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   if (core.open) catchUpAsking(slot, now);
   pin(slot);
   const activity = slot.activity!;
-  addWatcher(activity, watcher);
+  addTo(activity, watcher);
+  activity.watchers++;
   if (!core.watcherCount++) {
     followPage(core);
     updateAnchor(core);
@@ -58,8 +60,8 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
 export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   const { core, activity } = slot;
   watcher.version = -1;
-  if (!activity || (!watcher.earlier && activity.firstWatcher !== watcher)) return;
-  removeWatcher(activity, watcher);
+  if (!activity || !removeFrom(activity, watcher)) return;
+  activity.watchers--;
   transact(() => {
     if (watcher.loads && !--activity.demand) {
       cancelRetry(activity);

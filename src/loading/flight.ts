@@ -1,4 +1,5 @@
 import type { Waiter } from '../state/activity.js';
+import { removeFrom } from '../state/chain.js';
 import { STALE, type Slot } from '../state/slot.js';
 import { touch, transact } from '../state/transaction.js';
 import { schedule } from '../store/queue.js';
@@ -24,7 +25,7 @@ export function endLoad<K, V>(load: Load<K, V>): void {
   // The value ages again from here, and may be overdue already.
   if (load.live && slot.phase < STALE) schedule(slot, slot.expiresAt, Date.now());
   if (load.abandonTimer) clearTimeout(load.abandonTimer);
-  slot.core.loads.delete(load);
+  removeFrom(slot.core.loads, load);
   for (const addon of slot.core.addons) addon.loadEnded?.(load);
   try {
     load.subscription?.unsubscribe();

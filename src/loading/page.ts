@@ -1,6 +1,6 @@
 import { Subscription, type Observable } from 'rxjs';
 import { tick } from '../expiry/ageing.js';
-import type { Core } from '../state/core.js';
+import { activeSlots, type Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh } from '../state/standing.js';
 import { touch, transact } from '../state/transaction.js';
@@ -58,7 +58,7 @@ function onPageChange<K, V>(core: Core<K, V>, name: 'visible' | 'online', state:
     if (refreshAll) core.refreshedAllAt = now;
     // The machine may have slept, and the timer with it.
     tick(core);
-    for (const slot of [...core.active]) {
+    for (const slot of activeSlots(core)) {
       touch(slot);
       if (state) resume(slot, now, refreshAll);
     }

@@ -32,7 +32,7 @@ export function request<K, V>(
       message(core, `no loader for key ${describe(slot.key)}; give a load option`),
     );
   }
-  const waiter: Waiter<K, V> = { resolve, reject, loader, anew };
+  const waiter: Waiter<K, V> = { resolve, reject, loader, anew, started: undefined };
   if (signal) leaveOnAbort(slot, waiter, signal);
   // A live source may never speak again, so there is no waiting for its next value.
   if (anew || !running || running.live) startLoad(slot, loader, waiter);

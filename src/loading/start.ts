@@ -2,6 +2,7 @@ import { isObservable, Subscription, type Observable } from 'rxjs';
 import { describe } from '../errors.js';
 import { announceHalfLife } from '../expiry/ageing.js';
 import type { Waiter } from '../state/activity.js';
+import { addTo } from '../state/chain.js';
 import { message } from '../state/core.js';
 import type { Slot } from '../state/slot.js';
 import { isBlocked } from '../state/standing.js';
@@ -23,14 +24,26 @@ export function startLoad<K, V>(
   const { core } = slot;
   const activity = engage(slot);
   const replaced = activity.load;
-  const load: Load<K, V> = { slot, loader, startedAt: Date.now(), starter, unattended };
+  // The fields that every load comes to have are spelt out, as adding one later is slow.
+  const load: Load<K, V> = {
+    slot,
+    loader,
+    startedAt: Date.now(),
+    starter,
+    unattended,
+    live: false,
+    ended: false,
+    filters: undefined,
+    earlier: undefined,
+    later: undefined,
+  };
   if (starter) starter.started = load;
   if (replaced) activity.waiters = takeWaiters(slot);
   if (activity.failed && (starter || activity.due)) newRound(activity);
   cancelRetry(activity);
   activity.due = false;
   activity.load = load;
-  core.loads.add(load);
+  addTo(core.loads, load);
   if (replaced) abortLoad(replaced);
   passGates(load, 0);
 }

@@ -1,6 +1,7 @@
 import type { Observable, Subscription } from 'rxjs';
 import type { Scope } from '../scope/scope.js';
 import type { Waiter } from '../state/activity.js';
+import type { Chained } from '../state/chain.js';
 import type { Slot } from '../state/slot.js';
 import type { FilterParts } from '../store/select.js';
 
@@ -22,7 +23,7 @@ export interface LoadContext {
 export type Loader<K, V> = (key: K, context: LoadContext) => V | PromiseLike<V> | Observable<V>;
 
 /** One call of a loader. Its result may be stored only while it is its activity's `load`. */
-export interface Load<K = unknown, V = unknown> {
+export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {
   readonly slot: Slot<K, V>;
   readonly loader: Loader<K, V>;
   readonly startedAt: number;

@@ -2,7 +2,7 @@ import { Subject, type Observable } from 'rxjs';
 import { CacheHandle, coreOf, type Cache } from '../cache/cache.js';
 import type { CacheOptions } from '../cache/options.js';
 import { newRound } from '../loading/retry.js';
-import type { Core, Home } from '../state/core.js';
+import { activeSlots, type Core, type Home } from '../state/core.js';
 import { engage, transact } from '../state/transaction.js';
 import type { Filter } from '../store/select.js';
 import type { CacheEvent } from '../streams/events.js';
@@ -56,7 +56,7 @@ export function createHome(own: Pick<Scope, 'context' | 'of'>): Home {
     },
     resetErrors: () =>
       transact(() => {
-        for (const slot of cores().flatMap((core) => [...core.active])) {
+        for (const slot of cores().flatMap(activeSlots)) {
           if (!slot.activity!.failed) continue;
           newRound(slot.activity!);
           engage(slot).due = true;

@@ -3,6 +3,7 @@ import {
   fedLive,
   invalidateSlot,
   isShown,
+  itemsOf,
   locateBorrowed,
   restore,
   RUNNING_OUT,
@@ -146,7 +147,7 @@ function mergeBulk<K, V>(replica: Replica<K, V>, change: BulkChange): void {
     return;
   }
   if (!ledger.addRule({ change, filter })) return;
-  for (const load of filter.tags ? core.loads : []) {
+  for (const load of filter.tags ? itemsOf(core.loads) : []) {
     const isConcerned = replica.startOf(load) < stamp && startsWith(load.slot.key, filter.prefix);
     if (isConcerned && !load.live) (load.filters ??= []).push(filter);
   }

@@ -1,8 +1,10 @@
 import type { Load, Loader } from '../loading/types.js';
 import type { Entry } from '../streams/entry.js';
+import type { Chained } from './chain.js';
+import type { Slot } from './slot.js';
 
 /** One subscription to one key: a `watch`, a hook or a suspended render. */
-export interface Watcher<V> {
+export interface Watcher<V> extends Chained<Watcher<V>> {
   /** Hears each change. Must not throw. */
   next(entry: Entry<V>): void;
   /** Swaps an entry as it is queued, when the state that it came from can still be seen. */
@@ -13,9 +15,6 @@ export interface Watcher<V> {
   readonly loads: boolean;
   /** The `version` of the last entry sent to it; -1 once it has left. */
   version: number;
-  /** Its neighbours among the watchers of its key. */
-  earlier?: Watcher<V>;
-  later?: Watcher<V>;
 }
 
 /** A caller waiting for a load. It is settled inside the transaction that ends the wait. */
@@ -50,9 +49,9 @@ export class Activity<K = unknown, V = unknown> {
   version = 0;
   published = 0;
 
-  /** The ends of the list of watchers, and its length. */
-  firstWatcher?: Watcher<V>;
-  lastWatcher?: Watcher<V>;
+  /** The ends of the chain of watchers, and its length. */
+  first?: Watcher<V>;
+  last?: Watcher<V>;
   watchers = 0;
   /** How many of the watchers cause loads. */
   demand = 0;
@@ -83,24 +82,13 @@ export class Activity<K = unknown, V = unknown> {
   /** Retries ran out. The next attempt, if any, is at `nextTry`. */
   failed = false;
   nextTry?: number;
-}
 
-/** Puts a watcher at the end of the list. */
-export function addWatcher<K, V>(activity: Activity<K, V>, watcher: Watcher<V>): void {
-  const last = (watcher.earlier = activity.lastWatcher);
-  if (last) last.later = watcher;
-  else activity.firstWatcher = watcher;
-  activity.lastWatcher = watcher;
-  activity.watchers++;
-}
+  /** Its neighbours among the cache's activities. */
+  earlier?: Activity<K, V>;
+  later?: Activity<K, V>;
+  slot: Slot<K, V>;
 
-/** Takes a watcher off the list that it is in. */
-export function removeWatcher<K, V>(activity: Activity<K, V>, watcher: Watcher<V>): void {
-  const { earlier, later } = watcher;
-  if (earlier) earlier.later = later;
-  else activity.firstWatcher = later;
-  if (later) later.earlier = earlier;
-  else activity.lastWatcher = earlier;
-  watcher.earlier = watcher.later = undefined;
-  activity.watchers--;
+  constructor(slot: Slot<K, V>) {
+    this.slot = slot;
+  }
 }

@@ -5,7 +5,9 @@ import { about } from '../errors.js';
 import type { Load } from '../loading/types.js';
 import type { Scope, ScopeEvent } from '../scope/scope.js';
 import type { CacheEvent } from '../streams/events.js';
+import type { Activity } from './activity.js';
 import type { Addon } from './addon.js';
+import { itemsOf, type Chain } from './chain.js';
 import { Slot } from './slot.js';
 import { addRow, Table } from './table.js';
 
@@ -83,10 +85,9 @@ export class Core<K = unknown, V = unknown> {
   timerAt = Infinity;
   anchor: Anchor<K, V> = { weak: new WeakRef(this) };
 
-  /** The slots that have an activity. */
-  active = new Set<Slot<K, V>>();
+  activities: Chain<Activity<K, V>> = {};
   /** Every load under way, those whose result is no longer wanted too. */
-  loads = new Set<Load<K, V>>();
+  loads: Chain<Load<K, V>> = {};
   /** The page is followed only while there are watchers. */
   watcherCount = 0;
   page?: Subscription;
@@ -120,6 +121,11 @@ export class Core<K = unknown, V = unknown> {
     /** For a private scope's instance, the cache that it was made from. */
     readonly origin?: Cache<K, V>,
   ) {}
+}
+
+/** A snapshot of the slots that have an activity. */
+export function activeSlots<K, V>(core: Core<K, V>): Slot<K, V>[] {
+  return itemsOf(core.activities).map((activity) => activity.slot);
 }
 
 /** An error message that names the cache. */

@@ -32,9 +32,9 @@ export class Slot<K = unknown, V = unknown> {
   declare key: K;
   declare value: V | undefined;
   declare phase: number;
-  /** `updatedAt`, counted from the cache's birth: a small number needs no box of its own. */
+  /** `updatedAt` and `expiresAt`, counted from the cache's birth: small numbers take no box. */
   declare writtenAfter: number;
-  declare expiresAt: number;
+  declare expiresAfter: number;
   /** The time that was left when the deadline was set; 0 if it never expires. */
   declare lifetime: number;
   declare size: number;
@@ -48,10 +48,10 @@ export class Slot<K = unknown, V = unknown> {
   // Fields are only declared above, as setting each twice would slow every insert.
   constructor(core: Core<K, V>, parent?: Slot<K, V>, part?: unknown) {
     // A field that began as a number would box all its values once any cache stored a large one.
-    this.writtenAfter = this.lifetime = undefined as never;
+    this.expiresAfter = this.lifetime = this.writtenAfter = undefined as never;
     this.activity = this.children = this.tags = this.value = undefined;
     this.phase = EMPTY;
-    this.expiresAt = this.size = this.row = this.lifetime = this.writtenAfter = 0;
+    this.expiresAfter = this.lifetime = this.writtenAfter = this.size = this.row = 0;
     this.queueIndex = -1;
     this.key = undefined as K;
     this.core = core;
@@ -61,5 +61,19 @@ export class Slot<K = unknown, V = unknown> {
 
   get updatedAt(): number {
     return this.core.bornAt + this.writtenAfter;
+  }
+
+  set updatedAt(time: number) {
+    this.writtenAfter = time - this.core.bornAt;
+  }
+
+  get expiresAt(): number {
+    return this.core.bornAt + this.expiresAfter;
+  }
+
+  set expiresAt(time: number) {
+    // Two stores, so that all endless deadlines share one box.
+    if (time === Infinity) this.expiresAfter = Infinity;
+    else this.expiresAfter = time - this.core.bornAt;
   }
 }

@@ -19,29 +19,18 @@ export class Table<K, V> {
   slots: (Slot<K, V> | undefined)[] = [undefined, undefined, undefined];
   /** Copies, which `mirror` keeps true: the value, and until when reading it changes nothing. */
   values: (V | undefined)[] = [undefined, undefined, undefined];
-  plainUntil = new Float64Array(3);
+  plainUntil: number[] = [-Infinity, -Infinity, -Infinity];
   /** The neighbours in a recency list, which is a ring through its head. */
-  older = Int32Array.of(UNLISTED, RECENT, EXPIRED);
-  newer = Int32Array.of(UNLISTED, RECENT, EXPIRED);
+  older: number[] = [UNLISTED, RECENT, EXPIRED];
+  newer: number[] = [UNLISTED, RECENT, EXPIRED];
   vacant: number[] = [];
-}
-
-function grown<Column extends Float64Array | Int32Array>(column: Column): Column {
-  const Kind = column.constructor as new (length: number) => Column;
-  const longer = new Kind(column.length * 1.25 + 5);
-  longer.set(column);
-  return longer;
 }
 
 /** Gives a slot a row, in no list. */
 export function addRow<K, V>(slot: Slot<K, V>): Slot<K, V> {
   const { table } = slot.core;
   slot.row = table.vacant.pop() ?? table.slots.length;
-  if (slot.row === table.older.length) {
-    table.plainUntil = grown(table.plainUntil);
-    table.older = grown(table.older);
-    table.newer = grown(table.newer);
-  }
+  table.older[slot.row] = table.newer[slot.row] = UNLISTED;
   table.slots[slot.row] = slot;
   mirror(slot);
   return slot;

@@ -1,4 +1,5 @@
 import { Activity } from './activity.js';
+import { addTo } from './chain.js';
 import type { Slot } from './slot.js';
 
 // Every change happens in a transaction, in three steps:
@@ -94,10 +95,7 @@ export function touch<K, V>(slot: Slot<K, V>): void {
 
 /** The slot's activity, made if need be. The slot is marked for review. */
 export function engage<K, V>(slot: Slot<K, V>): Activity<K, V> {
-  if (!slot.activity) {
-    slot.activity = new Activity();
-    slot.core.active.add(slot);
-  }
+  if (!slot.activity) addTo(slot.core.activities, (slot.activity = new Activity(slot)));
   touch(slot);
   return slot.activity;
 }

@@ -52,7 +52,7 @@ function retag<K, V>(slot: Slot<K, V>, tags: readonly string[] | undefined): voi
 /** Puts a value in a slot, with no event. */
 export function fill<K, V>(slot: Slot<K, V>, draft: Draft<V>, phase: number, now: number): void {
   hold(slot, phase, draft);
-  slot.writtenAfter = draft.updatedAt - slot.core.bornAt;
+  slot.updatedAt = draft.updatedAt;
   slot.expiresAt = draft.expiresAt;
   slot.lifetime = draft.lifetime;
   file(slot, now);

@@ -95,7 +95,7 @@ export function publish<K, V>(slot: Slot<K, V>, now: number): void {
   const { version } = activity;
   if (activity.published === version) return;
   activity.published = version;
-  for (let watcher = activity.firstWatcher; watcher; watcher = watcher.later) {
+  for (let watcher = activity.first; watcher; watcher = watcher.later) {
     if (watcher.version === version) continue;
     watcher.version = version;
     send(watcher, watcher.prepare?.(entry) ?? entry);

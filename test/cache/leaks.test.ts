@@ -188,6 +188,16 @@ describe('the heap stays flat', { timeout: 120_000 }, () => {
     expect(await heapGrowth(1e5, (id) => step(cache, id))).toBeLessThan(2 * MEGABYTE);
   });
 
+  it('when a cache that held 300,000 entries has been cut down to ten', async () => {
+    const cache = testCache();
+    const growth = await heapGrowth(3e5, (id) => {
+      cache.set(id, id);
+      if (id === 3e5 - 1) cache.configure({ maxEntries: 10 });
+    });
+    // The warm-up's 30,000 entries have gone too.
+    expect([cache.count, growth < -2 * MEGABYTE]).toEqual([10, true]);
+  });
+
   it('through 100,000 keys that are refused half-way', async () => {
     const cache = testCache();
     let refused = 0;

@@ -1,5 +1,5 @@
 import { ok, strictEqual } from 'node:assert';
-import { allSlots, coreOf, EMPTY, find, STALE, UNSTORED } from '../../src/internal.js';
+import { allSlots, coreOf, EMPTY, find, itemsOf, STALE, UNSTORED } from '../../src/internal.js';
 import { EXPIRED, RECENT } from '../../src/state/table.js';
 
 // The structures inside a cache at rest. A fault in one may take many more steps to show outside.
@@ -66,23 +66,26 @@ function checkTags({ tagged }, slots) {
   }
 }
 
+function checkedItemsOf(chain) {
+  const items = itemsOf(chain);
+  const isSound = items.every((item, index) => item.earlier === items[index - 1]);
+  ok(isSound && chain.last === items.at(-1), 'a chain is broken');
+  return items;
+}
+
 function checkActivities(core, slots) {
   const active = slots.filter(({ activity }) => activity);
-  ok(core.active.size === active.length && active.every((slot) => core.active.has(slot)));
+  const activities = checkedItemsOf(core.activities);
+  ok(activities.length === active.length && activities.every(({ slot }) => active.includes(slot)));
   for (const { activity, phase } of active) {
     ok(activity.pins || activity.load, 'an idle activity was kept');
     ok(activity.pins || phase !== UNSTORED, 'a value that is not stored has outlived its watchers');
     ok(activity.load || !activity.waiters?.length, 'a caller waits for no load');
     ok(!activity.dirty, 'a change was not reviewed');
-    const watchers = [];
-    for (let watcher = activity.firstWatcher; watcher; watcher = watcher.later) {
-      ok(watcher.earlier === watchers.at(-1), 'the list of watchers is broken');
-      watchers.push(watcher);
-    }
-    ok(activity.lastWatcher === watchers.at(-1) && activity.watchers === watchers.length);
+    strictEqual(activity.watchers, checkedItemsOf(activity).length);
     strictEqual(activity.pins, activity.watchers + (activity.overlay ? 1 : 0));
   }
-  for (const load of core.loads) ok(!load.ended, 'a load that has ended was kept');
+  for (const load of checkedItemsOf(core.loads)) ok(!load.ended, 'a load that has ended was kept');
 }
 
 export function checkInside(cache) {
