@@ -4,9 +4,10 @@ import type { Section } from '../harness/section.js';
 interface Bundle {
   name: string;
   size: number;
-  sizeLimit?: number;
-  passed?: boolean;
 }
+
+/** The targets, in bytes, of the bundles of `.size-limit.js`: without rxjs, and with it. */
+const targets = [10_000, 13_300];
 
 function sizeLimit(config: string): Bundle[] {
   const args = ['node_modules/size-limit/bin.js', '--json', '--config', config];
@@ -35,11 +36,12 @@ export const size: Section = {
     const others = wants('others') ? sizeLimit('bench/size-comparisons.js') : [];
     report.table(
       ['Bundle', 'Size', 'Target', 'Result'],
-      [...limited, ...others].map(({ name, size, sizeLimit, passed = false }) => {
+      [...limited, ...others].map(({ name, size }, index) => {
         const measured = kilobytes(size);
-        if (sizeLimit === undefined) return [name, measured];
-        const target = `at most ${kilobytes(sizeLimit)}`;
-        const result = report.judge({ work: name, where: 'gzip', measured, target, met: passed });
+        if (index >= limited.length) return [name, measured];
+        const met = size <= targets[index]!;
+        const target = `at most ${kilobytes(targets[index]!)}`;
+        const result = report.judge({ work: name, where: 'gzip', measured, target, met });
         return [name, measured, target, result];
       }),
     );
