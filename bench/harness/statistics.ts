@@ -1,5 +1,5 @@
 /** The value below which `share` (0 to 1) of the samples lie. */
-export function quantile(samples: number[], share: number): number {
+function quantile(samples: number[], share: number): number {
   const sorted = samples.toSorted((a, b) => a - b);
   const position = (sorted.length - 1) * share;
   const below = sorted[Math.floor(position)]!;

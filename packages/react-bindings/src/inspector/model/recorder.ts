@@ -3,7 +3,7 @@ import { formatDuration, formatEntries } from './format.js';
 import { preview } from './preview.js';
 
 /** How many events the timeline keeps. */
-export const KEPT_EVENTS = 500;
+const KEPT_EVENTS = 500;
 
 const SAMPLE_INTERVAL = 1000;
 const KEPT_SAMPLES = 60;
