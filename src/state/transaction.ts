@@ -25,8 +25,8 @@ let touchedCount = 0;
 const outbox: unknown[] = [];
 let outboxCount = 0;
 
-/** A list that one huge change has grown past this is given back. */
-const KEPT_LENGTH = 1024;
+/** A list that one huge change has grown past this is given back. Below it, that costs too much. */
+const KEPT_LENGTH = 65_536;
 
 /** Runs `change`, then, if this is the outermost call, reviews and delivers. */
 export function transact<T>(change: () => T): T {
