@@ -22,7 +22,7 @@ export function bundleOf(name, imports, external) {
   };
 }
 
-// The limits hold today's size. The benchmark reports it against the lower targets.
+// The limits hold the present size. The benchmark reports it against the lower targets.
 export default [
   { ...bundleOf('createCache + useCached, without rxjs', basics, ['rxjs']), limit: '15600 B' },
   { ...bundleOf('createCache + useCached, with rxjs', basics, []), limit: '18700 B' },

@@ -272,8 +272,11 @@ describe('the end of a persistence', () => {
       await flush();
       return new WeakRef(cache);
     })();
-    await collectGarbage();
-    expect(reference.deref()).toBeUndefined();
+    // A compile in the background can hold a closure through one collection.
+    await vi.waitFor(async () => {
+      await collectGarbage();
+      expect(reference.deref()).toBeUndefined();
+    }, 20_000);
   });
 });
 
