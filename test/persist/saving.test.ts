@@ -273,10 +273,8 @@ describe('the end of a persistence', () => {
       return new WeakRef(cache);
     })();
     // A compile in the background can hold a closure through one collection.
-    await vi.waitFor(async () => {
-      await collectGarbage();
-      expect(reference.deref()).toBeUndefined();
-    }, 20_000);
+    for (let round = 0; round < 50 && reference.deref(); round++) await collectGarbage();
+    expect(reference.deref()).toBeUndefined();
   });
 });
 
