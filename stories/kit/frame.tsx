@@ -1,4 +1,4 @@
-import { useEffect, useRef, type ReactElement } from 'react';
+import { useLayoutEffect, useRef, type ReactElement } from 'react';
 import { useApi } from './hooks.js';
 import type { FrameElement } from './frame-page.js';
 
@@ -15,7 +15,7 @@ interface FrameProps {
 export function Frame({ title, script, settings }: FrameProps): ReactElement {
   const api = useApi();
   const frame = useRef<FrameElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     frame.current!.story = { api, title, settings };
   }, [api, title, settings]);
   const page = `<!doctype html><html lang="en"><title>A page of the story</title>
