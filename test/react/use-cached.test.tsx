@@ -236,6 +236,17 @@ describe('keys', () => {
     expect(result.current.value).toBe('longer');
   });
 
+  it('that have a hole are told apart from those that fill it', () => {
+    const cache = testCache();
+    cache.set([undefined, 2], 'hole');
+    cache.set(['user', 2], 'filled');
+    const sparse = Object.assign([], { 1: 2 });
+    const { result, rerender } = showHook((given) => useCached(cache, given), sparse);
+    expect(result.current.value).toBe('hole');
+    rerender(['user', 2]);
+    expect(result.current.value).toBe('filled');
+  });
+
   it('are compared by hash where there is one', () => {
     class Id {
       constructor(readonly id: number) {}

@@ -3,6 +3,7 @@ import { useContext, useRef } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
 import { checkOptions, coreOf, isComposite } from './internal.js';
+import { isSameList } from './same-list.js';
 import { CACHED_RULES, View, type CachedOptions } from './view.js';
 
 /** What a hook keeps for as long as its key is the same. */
@@ -51,8 +52,7 @@ class Connection<K, V, S> extends Binding<K, V> {
       return false;
     }
     if (!Array.isArray(signature)) return Object.is(signature, keyIdentity(cache, key));
-    if (!Array.isArray(key) || key.length !== signature.length) return false;
-    return signature.every((part, index) => Object.is(part, key[index]));
+    return Array.isArray(key) && isSameList(signature, key);
   }
 }
 

@@ -3,6 +3,7 @@ import { useContext, useEffect, useMemo, useSyncExternalStore } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
 import { about, checkOptions, coreOf, describe, send, transact } from './internal.js';
+import { isSameList } from './same-list.js';
 import { CACHED_RULES, View, type CachedEntry, type CachedOptions } from './view.js';
 
 /** One place in the list of keys. */
@@ -10,10 +11,6 @@ interface Member<K, V, S> {
   readonly identity: unknown;
   /** The view of the latest render. */
   view: View<K, V, S>;
-}
-
-function isSameList<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
 }
 
 /** The keys that a component watches. One that stays in the list stays subscribed. */
