@@ -28,7 +28,7 @@ export { itemsOf } from './state/chain.js';
 export { message, type Core, type Home } from './state/core.js';
 export { EMPTY, RUNNING_OUT, STALE, UNSTORED, type Slot } from './state/slot.js';
 export { isFresh, isLive, isShown } from './state/standing.js';
-export { RECENT } from './state/table.js';
+export { mirror, RECENT } from './state/table.js';
 export { send, touch, transact } from './state/transaction.js';
 export { listed } from './store/recency.js';
 export {

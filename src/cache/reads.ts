@@ -23,7 +23,7 @@ export function read<K, V>(core: Core<K, V>, key: K): V | undefined {
   const until = table.plainUntil[row]!;
   if (core.plainReads && (until === Infinity || Date.now() < until)) {
     core.counters.hits++;
-    relink(table, row, RECENT);
+    relink(table, row);
     return value;
   }
   return readAged(core, key);

@@ -17,15 +17,15 @@ export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean
   // Each of these may be holding on to a slot, or waiting for news of it.
   if (isInTransaction() || core.loads.first || core.addons.length || emitter(core)) return false;
   const slot = slotAfter(core, RECENT);
-  const slots = core.others.children!;
-  if (slot?.parent !== core.others || slot.tags || slots.has(key)) return false;
+  const rows = core.others.children!;
+  if (slot?.parent !== core.others || slot.tags || rows.has(key)) return false;
   const now = Date.now();
   // Expired entries go first.
   if (slotAfter(core, EXPIRED) || (core.queueTimes[0] ?? Infinity) <= now) return false;
 
   const lifetime = core.settings.lifetime || Infinity;
-  slots.delete(slot.part);
-  slots.set(key, slot.row);
+  rows.delete(slot.part);
+  rows.set(key, slot.row);
   slot.part = slot.key = key;
   slot.value = value;
   slot.phase = FRESH;

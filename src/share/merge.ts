@@ -5,6 +5,7 @@ import {
   isShown,
   itemsOf,
   locateBorrowed,
+  mirror,
   restore,
   RUNNING_OUT,
   select,
@@ -233,7 +234,10 @@ function putIn<K, V>(merger: Merger<K, V>, slot: Slot<K, V>, change: SetChange<V
   const isTooOld = wantsNewLoad(slot) && stamp < merger.askedAt(slot);
   if (!(isTooOld ? behindLoad(slot, put) : put())) return false;
   if (!isFresh) outdateOlderLoad(replica, slot, stamp);
-  else if (change.spent && slot.phase < STALE) slot.phase = RUNNING_OUT;
+  else if (change.spent && slot.phase < STALE) {
+    slot.phase = RUNNING_OUT;
+    mirror(slot);
+  }
   if (change.loaded && isFresh && !isTooOld && activity) activity.landings++;
   return true;
 }

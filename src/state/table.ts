@@ -13,7 +13,7 @@ export const UNLISTED = 0;
 
 /**
  * All that a hit needs, in columns with a row for each slot. They fit in the processor's cache
- * where the slots would not, so `get` never fetches a slot.
+ * where the slots would not, so a plain hit never fetches its key's slot.
  */
 export class Table<K, V> {
   slots: (Slot<K, V> | undefined)[] = [undefined, undefined, undefined];

@@ -1,6 +1,6 @@
 import type { Core } from '../state/core.js';
 import type { Slot } from '../state/slot.js';
-import { UNLISTED, type List, type Table } from '../state/table.js';
+import { RECENT, UNLISTED, type List, type Table } from '../state/table.js';
 
 function bypass<K, V>({ older, newer }: Table<K, V>, row: number): void {
   const before = older[row]!;
@@ -16,11 +16,11 @@ function append<K, V>({ older, newer }: Table<K, V>, row: number, list: List): v
   newer[newest] = older[list] = row;
 }
 
-/** Makes a row the newest of a list, if it is in any. */
-export function relink<K, V>(table: Table<K, V>, row: number, list: List): void {
+/** Makes a row the most recently used, if it is in a list. */
+export function relink<K, V>(table: Table<K, V>, row: number): void {
   if (table.older[row] === UNLISTED) return;
   bypass(table, row);
-  append(table, row, list);
+  append(table, row, RECENT);
 }
 
 /** Takes a slot out of whichever list it is in. */

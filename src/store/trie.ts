@@ -58,6 +58,7 @@ function follow<K, V>(core: Core<K, V>, key: K, create: boolean): number {
   // A miss goes on to the end, so that a bad key is refused whatever the cache holds.
   for (let index = 0; index < key.length; index++) {
     const node = core.table.slots[row];
+    // A miss looks twice, so that a hit need not ask what kind of part this is.
     row = node?.children?.get(key[index]) ?? descend(core, node, key[index], create, index);
   }
   return row;

@@ -33,7 +33,7 @@ export type CachedEntry<V, S = V> = Entry<S> & {
 
 type Fields = Record<PropertyKey, unknown>;
 
-/** The name of each field that a result has had. Its place here is its bit in `Binding.read`. */
+/** The name of each field that has ever been read. Its place here is its bit in `Binding.read`. */
 const names: PropertyKey[] = [];
 
 function isSameIn(mask: number, old: Fields, fields: Fields): boolean {
