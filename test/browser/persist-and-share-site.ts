@@ -1,6 +1,6 @@
 import type { Browser, BrowserContext, Page } from 'playwright';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
-import { bundleFixture, serveBrowserApp } from '../support/browser-app.js';
+import { serveBrowserApp, type BrowserApp } from '../support/browser-app.js';
 import { launchChromium } from '../support/chromium.js';
 
 export const patiently = { timeout: 60_000 };
@@ -9,8 +9,8 @@ const entry = new URL('fixtures/persist-and-share.ts', import.meta.url);
 
 /** A site on loopback that counts requests, and one new browser profile for each test. */
 export function setUpSite() {
-  let browser: Browser, context: BrowserContext, script: string;
-  let app: Awaited<ReturnType<typeof serveBrowserApp>>;
+  let browser: Browser, context: BrowserContext;
+  let app: BrowserApp;
   let pageErrors: Error[];
 
   const site = {
@@ -49,7 +49,6 @@ export function setUpSite() {
 
   beforeAll(async () => {
     browser = await launchChromium();
-    ({ script } = await bundleFixture(entry));
     app = await serveBrowserApp({
       entry,
       handle(request, response) {
@@ -58,7 +57,7 @@ export function setUpSite() {
           const policy = { 'content-security-policy': 'sandbox allow-scripts' };
           response.writeHead(200, { ...policy, 'content-type': 'text/html; charset=utf-8' });
           return response.end(
-            `<link rel="icon" href="data:,"><script type="module">${script}</script>`,
+            `<link rel="icon" href="data:,"><script type="module">${app.script}</script>`,
           );
         }
         const count = site.requests.push({ at: Date.now(), tab: url.searchParams.get('tab')! });

@@ -272,8 +272,7 @@ describe('the end of a persistence', () => {
       await flush();
       return new WeakRef(cache);
     })();
-    // A compile in the background can hold a closure through one collection.
-    for (let round = 0; round < 50 && reference.deref(); round++) await collectGarbage();
+    await collectGarbage();
     expect(reference.deref()).toBeUndefined();
   });
 });

@@ -18,6 +18,8 @@ export interface BrowserAppOptions extends BundleOptions {
 export interface BrowserApp {
   /** The origin, with no trailing slash. Its page has a `<div id="root">` and runs the fixture. */
   url: string;
+  /** The bundled fixture, for a test that serves it in a page of its own. */
+  script: string;
   /** Stops the server, and drops requests that are still open. */
   close(): Promise<void>;
 }
@@ -76,6 +78,7 @@ export async function serveBrowserApp(options: BrowserAppOptions): Promise<Brows
 
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    script,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());
