@@ -2,7 +2,7 @@ import { tick } from '../expiry/ageing.js';
 import { evict, evictIfTooLarge } from '../expiry/eviction.js';
 import { measure } from '../expiry/storing.js';
 import type { Fields } from '../keys/kinds.js';
-import { followPage } from '../loading/page.js';
+import { followPage } from '../loading/environment.js';
 import { backOff, cancelRetry } from '../loading/retry.js';
 import { activeSlots, message, type Core } from '../state/core.js';
 import { UNSTORED } from '../state/slot.js';

@@ -1,6 +1,6 @@
 import type { Delegate } from '../expiry/delegate.js';
 import type { ExpiryPolicy } from '../expiry/policy.js';
-import type { Environment } from '../loading/page.js';
+import type { Environment } from '../loading/environment.js';
 import type { Loader } from '../loading/types.js';
 
 /** The options of `createCache`. All times are in milliseconds. */

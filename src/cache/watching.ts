@@ -2,7 +2,7 @@ import { Observable, type Subscriber } from 'rxjs';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
 import { fedLive } from '../loading/landing.js';
-import { followPage } from '../loading/page.js';
+import { followPage } from '../loading/environment.js';
 import { cancelRetry } from '../loading/retry.js';
 import type { Watcher } from '../state/activity.js';
 import { addTo, removeFrom } from '../state/chain.js';

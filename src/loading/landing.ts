@@ -9,7 +9,7 @@ import { accepts } from '../store/select.js';
 import { emitter, guard } from '../streams/events.js';
 import { endLoad, isCurrent, outdateLoad, takeWaiters } from './flight.js';
 import { planRetry, recover } from './retry.js';
-import { shareStructure } from './structural-sharing.js';
+import { shareStructure } from '../store/structural-sharing.js';
 import type { Load } from './types.js';
 
 /** A live source that fails after this long has worked, and gets a new round of retries. */

@@ -9,7 +9,7 @@ import {
   type Slot,
 } from '../internal.js';
 import { linkOf, onPage, removeAddon, reportError, type Link, type Sharer } from '../wire/link.js';
-import { Inbox } from './inbox.js';
+import { Inbox } from './receiver.js';
 import type { Mark } from './ledger.js';
 import type { Lock } from './locks.js';
 import { FORMAT } from './messages.js';

@@ -1,2 +1,2 @@
 export { dehydrate } from './dehydrate.js';
-export { hydrate } from './inbox.js';
+export { hydrate } from './hydrate.js';

@@ -17,7 +17,7 @@ describe('the checker', () => {
   test.each([
     ['src/store/a.ts', "import { b } from '../cache/b.js'", 'src/cache/b.ts'],
     ['src/store/a.ts', "import { type B } from '../cache/b.js'", 'src/cache/b.ts'],
-    ['src/extras/a.ts', "import { b } from 'halflife-cache'", 'src/index.ts'],
+    ['src/pages/a.ts', "import { b } from 'halflife-cache'", 'src/index.ts'],
     ['src/cache/a.ts', "import type { B } from '../persist/b.js'", 'src/persist/b.ts'],
     ['src/index.ts', "export * from './share/index.js'", 'src/share/index.ts'],
     ['src/cache/a.ts', "import 'react'", 'react'],

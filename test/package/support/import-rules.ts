@@ -13,7 +13,9 @@ const CORE = [
   'loading',
   'cache',
   'scope',
-  'extras',
+  'loaders',
+  'pages',
+  'mutations',
   'index',
   'internal',
 ];

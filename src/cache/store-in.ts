@@ -1,5 +1,5 @@
 import { tap, type MonoTypeOperatorFunction } from 'rxjs';
-import { coreOf, type Cache } from '../cache/cache.js';
+import { coreOf, type Cache } from './cache.js';
 import { describe } from '../errors.js';
 import { message } from '../state/core.js';
 

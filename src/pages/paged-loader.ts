@@ -2,7 +2,7 @@ import { checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
 import { isCurrent } from '../loading/flight.js';
 import type { Load, LoadContext } from '../loading/types.js';
 import type { Activity } from '../state/activity.js';
-import { loadOf, type AsyncLoader } from './made-loader.js';
+import { loadOf, type AsyncLoader } from '../loaders/made-loader.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
 
