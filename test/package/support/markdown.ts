@@ -1,4 +1,4 @@
-import { filesIn, read } from './project';
+import { filesIn, read } from './files';
 
 export interface Sample {
   page: string;
@@ -6,6 +6,10 @@ export interface Sample {
   line: number;
   language: string;
   code: string;
+  /** The name that a first line such as `// api.ts` gives it, by which other samples import it. */
+  file?: string;
+  /** From `host=vue` on its fence: it needs packages that only that host's test installs. */
+  host?: string;
 }
 
 export interface Page {
@@ -15,7 +19,7 @@ export interface Page {
   anchors: Set<string>;
 }
 
-const FENCE = /^([ \t]*)(`{3,}|~{3,})[ \t]*([\w-]*).*\n([^]*?)^[ \t]*\2[ \t]*$/gm;
+const FENCE = /^([ \t]*)(`{3,}|~{3,})[ \t]*([\w-]*)(.*)\n([^]*?)^[ \t]*\2[ \t]*$/gm;
 const LINK = /\]\(([^)\s]+)[^)]*\)|^\[[^\]]+\]:\s*(\S+)|\b(?:src|href)="([^"]+)"/gm;
 
 const blank = (text: string) => text.replace(/[^\n]/g, ' ');
@@ -24,11 +28,13 @@ const blank = (text: string) => text.replace(/[^\n]/g, ' ');
 export function parsePage(path: string, source: string): Page {
   const text = source.replaceAll('\r\n', '\n');
   const lineAt = (index: number) => text.slice(0, index).split('\n').length;
-  const samples = [...text.matchAll(FENCE)].map(({ index, 3: language, 4: code }) => ({
+  const samples = [...text.matchAll(FENCE)].map(({ index, 3: language, 4: info, 5: code }) => ({
     page: path,
     line: lineAt(index) + 1,
     language: language!.toLowerCase(),
     code: code!,
+    file: /^\s*\/\/ ([\w./-]+\.tsx?)\n/.exec(code!)?.[1],
+    host: /\bhost=([\w-]+)/.exec(info!)?.[1],
   }));
   const prose = text.replace(FENCE, blank);
   const links = [...prose.replace(/`[^`]*`/g, blank).matchAll(LINK)].map((match) => ({
@@ -59,3 +65,13 @@ function anchorsOf(prose: string) {
 export const manual = ['README.md', ...filesIn('docs', /\.md$/)].map((path) =>
   parsePage(path, read(path)),
 );
+
+/** The page whose files every sample may import. */
+export const EXAMPLE_PAGE = 'docs/example-api.md';
+
+/** The named files that a page's samples may import: the example API's, then its own over them. */
+export function filesFor(page: Page) {
+  const example = manual.find(({ path }) => path === EXAMPLE_PAGE)!;
+  const named = [...example.samples, ...page.samples].filter(({ file }) => file);
+  return new Map(named.map((sample) => [sample.file!, sample]));
+}

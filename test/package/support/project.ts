@@ -1,21 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
+import { read, root } from './files';
 
-/** The top of the checkout. */
-export const root = fileURLToPath(new URL('../../..', import.meta.url));
-
-/** The text of a file, by its path from the top of the checkout. */
-export const read = (path: string) => readFileSync(join(root, path), 'utf8');
-
-/** The files below a folder whose names match, as paths from the top of the checkout. */
-export function filesIn(folder: string, pattern: RegExp) {
-  return readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
-    .map((path) => `${folder}/${path.replaceAll('\\', '/')}`)
-    .filter((path) => pattern.test(path))
-    .sort();
-}
+export { filesIn, read, root } from './files';
 
 export const manifest = JSON.parse(read('package.json'));
 
