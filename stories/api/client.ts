@@ -1,4 +1,4 @@
-import type { Scope } from 'halflife-cache';
+import { HttpError, type Scope } from 'halflife-cache';
 import { BehaviorSubject } from 'rxjs';
 import { demoHeaders } from './types.js';
 
@@ -45,7 +45,7 @@ export class ApiClient {
     this.conditions$.next({ ...this.conditions$.value, ...changes });
   }
 
-  /** Requests `/api` + `path`. A bad status rejects with the server's own message. */
+  /** Requests `/api` + `path`. A bad status is an `HttpError` with the server's own message. */
   async json<T>(path: string, options: RequestOptions = {}): Promise<T> {
     const { method = 'GET', body, headers, signal, extraLatency = 0 } = options;
     const { latency, failing } = this.conditions$.value;
@@ -71,8 +71,8 @@ export class ApiClient {
       throw new Error(`/api${path} did not answer with JSON. "npm start" serves the demo API.`);
     }
     const answer: unknown = await response.json();
-    if (!response.ok) throw new Error((answer as { error: string }).error);
-    return answer as T;
+    if (response.ok) return answer as T;
+    throw Object.assign(new HttpError(response), { message: (answer as { error: string }).error });
   }
 
   #log(method: string, path: string): (outcome: LoggedRequest['outcome']) => void {

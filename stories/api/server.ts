@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { adminRoutes } from './admin.ts';
 import { countryRoutes } from './countries.ts';
 import { Refusal, wholeNumber, type Route } from './routing.ts';
 import { todoRoutes } from './todos.ts';
@@ -13,6 +14,7 @@ const maxLatency = 10_000;
 const maxBodyBytes = 10_000;
 
 const routes: Route[] = [
+  ...adminRoutes,
   ...countryRoutes,
   ...todoRoutes,
   ...tokenRoutes,

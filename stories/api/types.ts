@@ -40,6 +40,27 @@ export interface Todo {
   locked: boolean;
 }
 
+/** A country that a made-up shop sells to. */
+export interface Market {
+  /** The country's code. */
+  id: string;
+  name: string;
+  continent: string;
+  open: boolean;
+  deliveryDays: number;
+}
+
+export interface MarketPage {
+  markets: Market[];
+  pageCount: number;
+}
+
+export interface ExportJob {
+  id: string;
+  /** From 0 to 100, when it is done. */
+  percent: number;
+}
+
 /** An OAuth 2 token response. */
 export interface Token {
   access_token: string;

@@ -1,4 +1,4 @@
-import type { Todo } from './types.ts';
+import type { Market, Todo } from './types.ts';
 
 /** What the server remembers about one open story. */
 export interface Visit {
@@ -6,6 +6,9 @@ export interface Visit {
   /** When each token stops working, in epoch milliseconds. */
   tokens: Map<string, number>;
   ticketsIssued: number;
+  signedIn: boolean;
+  /** The markets that were changed, by code. */
+  markets: Map<string, Market>;
 }
 
 const maxVisits = 200;
@@ -26,6 +29,8 @@ function newVisit(): Visit {
     ],
     tokens: new Map(),
     ticketsIssued: 0,
+    signedIn: true,
+    markets: new Map(),
   };
 }
 
