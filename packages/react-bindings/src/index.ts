@@ -12,7 +12,7 @@ export { useCachedSuspense } from './use-cached-suspense.js';
 export { useCached } from './use-cached.js';
 
 export type { HydrateProps } from './hydrate.js';
-export type { Invalidation, MutationOptions } from './mutation.js';
+export type { Invalidation, MutationOptions } from './internal.js';
 export type { CacheScopeProps } from './scope.js';
 export type { LiveStats } from './use-cache-stats.js';
 export type { Mutation } from './use-cached-mutation.js';

@@ -1,5 +1,5 @@
 import { useMemo, useState } from 'react';
-import { checkMutation, runMutation, type MutationOptions } from './mutation.js';
+import { checkMutation, runMutation, type MutationOptions } from './internal.js';
 import { useScope } from './scope.js';
 import { useLatest } from './use-latest.js';
 

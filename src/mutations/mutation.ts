@@ -1,14 +1,11 @@
-import type { Cache, OptimisticLayer, Scope } from 'halflife-cache';
-import {
-  checkOptions,
-  coreOf,
-  describe,
-  FUNCTION,
-  homeOf,
-  layerLog,
-  transact,
-  type Rules,
-} from './internal.js';
+import { coreOf, type Cache } from '../cache/cache.js';
+import { checkOptions, FUNCTION, type Rules } from '../cache/validation.js';
+import { describe } from '../errors.js';
+import { homeOf } from '../scope/private.js';
+import type { Scope } from '../scope/scope.js';
+import { transact } from '../state/transaction.js';
+import { layerLog } from './layer-log.js';
+import type { OptimisticLayer } from './optimistic.js';
 
 /** A cache of any key and value types. */
 type SomeCache = Pick<Cache, 'name' | 'count' | 'clear'>;
