@@ -4,6 +4,8 @@ export { batchLoader } from './loaders/batch-loader.js';
 export { append, increment, push } from './cache/counters.js';
 export { HttpError, httpLoader } from './loaders/http-loader.js';
 export { loadEarlier, loadMore } from './pages/load-more.js';
+export { createMutation } from './mutations/create-mutation.js';
+export { keyIn, keysIn } from './mutations/invalidations.js';
 export { optimistic } from './mutations/optimistic.js';
 export { pagedLoader } from './pages/paged-loader.js';
 export { report } from './scope/report.js';
@@ -23,6 +25,14 @@ export type { BatchLoaderOptions } from './loaders/batch-loader.js';
 export type { HttpLoaderOptions } from './loaders/http-loader.js';
 export type { AsyncLoader } from './loaders/made-loader.js';
 export type { OptimisticLayer } from './mutations/optimistic.js';
+export type {
+  CacheKeys,
+  Invalidation,
+  MutationCallbacks,
+  MutationFunction,
+  MutationOptions,
+  MutationOutcome,
+} from './mutations/types.js';
 export type { PagedLoaderOptions, Pages } from './pages/pages.js';
 export type { Environment } from './loading/environment.js';
 export type { LoadOptions } from './loading/request.js';

@@ -11,7 +11,7 @@ export { write } from './cache/writes.js';
 export { about, describe } from './errors.js';
 export { pin, unpin } from './expiry/eviction.js';
 export { tagsFor } from './expiry/storing.js';
-export * from './mutations/mutation.js';
+export * from './mutations/index.js';
 export { copyKey } from './keys/copy.js';
 export { fingerprint } from './keys/fingerprint.js';
 export { identityOf } from './keys/identity.js';

@@ -9,17 +9,19 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
   'halflife-cache': {
     values: `CacheMissError HttpError append batchLoader byteSize createCache createScope expiry glob
       httpLoader increment loadEarlier loadMore optimistic pagedLoader push report rootScope
-      sizeInBytes storeIn`,
+      sizeInBytes storeIn
+      createMutation keyIn keysIn`,
     types: `AsyncLoader BatchLoaderOptions Cache CacheEvent CacheOptions CacheStats Delegate Entry
       Environment ExpiryPolicy Filter HttpLoaderOptions LoadContext LoadOptions Loader
       OptimisticLayer PagedLoaderOptions Pages PrivateScope Scope ScopeEvent WatchOptions
-      WriteOptions`,
+      WriteOptions
+      CacheKeys Invalidation MutationCallbacks MutationFunction MutationOptions MutationOutcome`,
   },
   'halflife-cache/react': {
     values: `CacheScope Hydrate skip useCache useCacheEvents useCacheStats useCached useCachedMany
       useCachedMutation useCachedPages useCachedSuspense useScope`,
     types: `CacheScopeProps CachedEntry CachedOptions HydrateProps Invalidation LiveStats Mutation
-      MutationOptions PagedEntry ReadyEntry`,
+      MutationOptions PagedEntry ReadyEntry CachedMutation`,
   },
   'halflife-cache/inspector': { values: 'CacheInspector', types: 'CacheInspectorProps' },
   'halflife-cache/ssr': { values: 'dehydrate hydrate', types: '' },

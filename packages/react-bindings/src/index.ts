@@ -12,10 +12,10 @@ export { useCachedSuspense } from './use-cached-suspense.js';
 export { useCached } from './use-cached.js';
 
 export type { HydrateProps } from './hydrate.js';
-export type { Invalidation, MutationOptions } from './internal.js';
+export type { Invalidation, MutationOptions } from 'halflife-cache';
 export type { CacheScopeProps } from './scope.js';
 export type { LiveStats } from './use-cache-stats.js';
-export type { Mutation } from './use-cached-mutation.js';
+export type { CachedMutation, Mutation } from './mutation-state.js';
 export type { PagedEntry } from './use-cached-pages.js';
 export type { ReadyEntry } from './use-cached-suspense.js';
 export type { CachedEntry, CachedOptions } from './view.js';

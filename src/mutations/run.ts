@@ -1,0 +1,62 @@
+import { identityOf } from '../keys/identity.js';
+import type { Scope } from '../scope/scope.js';
+import { transact } from '../state/transaction.js';
+import { Call } from './call.js';
+import { collectLayers } from './collect-layers.js';
+import { planInvalidations } from './invalidations.js';
+import type { OptimisticLayer } from './optimistic.js';
+import { takeTurn, type Turn } from './serial.js';
+import { runAll } from './steps.js';
+import type { MutationOptions, MutationOutcome } from './types.js';
+
+/**
+ * Runs one call of a mutation. `owner` stands for the mutation under `serial: true`.
+ *
+ *     layers ─ turn ─ run ─┬─ commit, invalidate ─ onSuccess ─ reloads ─┬─ onSettled
+ *                          └─ roll back ────────── onError ─────────────┘
+ */
+export async function runMutation<Input, Value>(
+  run: (input: Input) => Value | PromiseLike<Value>,
+  options: MutationOptions<Input, Value>,
+  input: Input,
+  scope: Scope,
+  owner: object,
+): Promise<Value> {
+  const { optimistic, invalidates = [], serial } = options;
+  const call = new Call(input, scope, options.meta);
+  let layers: OptimisticLayer[] = [];
+  let turn: Turn | undefined;
+  let outcome: MutationOutcome<Value>;
+  try {
+    // A bad list is refused before the server is asked to change anything.
+    if (typeof invalidates !== 'function') planInvalidations(invalidates);
+    if (serial) {
+      turn = takeTurn(call, serial === true ? owner : identityOf({ name: '' }, serial(input)));
+    }
+    if (optimistic) layers = collectLayers(() => optimistic(input, scope));
+    if (turn?.wait) await turn.wait;
+    outcome = { status: 'success', value: await run(input) };
+  } catch (error) {
+    transact(() => layers.forEach((layer) => layer.rollback()));
+    outcome = call.fail(error);
+  }
+
+  let announced: Promise<MutationOutcome<Value>> | MutationOutcome<Value>;
+  try {
+    if (outcome.status === 'success') {
+      const { value } = outcome;
+      const invalidate = (): void => {
+        const list = typeof invalidates === 'function' ? invalidates(value, input) : invalidates;
+        planInvalidations(list)(scope);
+      };
+      // One step, so that watchers see no state in between and each key reloads once.
+      transact(() => runAll([...layers.map((layer) => () => layer.commit()), invalidate]));
+    }
+    announced = call.announce(outcome, options);
+  } catch (error) {
+    announced = call.fail(error);
+  }
+  // Not after the callback's promise, which may itself wait for a later call or its layers.
+  turn?.end();
+  return call.settle(await announced, options);
+}
