@@ -24,14 +24,16 @@ function writeApp() {
   return join(folder, 'main.tsx');
 }
 
-test("the README's example shows a user, and refreshes it at 30 s with no placeholder", async () => {
+test("the README's example refreshes a user at 30 s, and takes a failed response as an error", async () => {
   const requests: string[] = [];
   let answer!: (name: string) => void;
+  let isFailing = false;
   const app = await serveBrowserApp({
     entry: writeApp(),
     handle(request, response) {
       requests.push(request.url!);
       answer = (name) => response.end(JSON.stringify({ name }));
+      if (isFailing) response.writeHead(500).end(JSON.stringify({ name: 'InternalError' }));
     },
   });
   onTestFinished(() => app.close());
@@ -56,5 +58,12 @@ test("the README's example shows a user, and refreshes it at 30 s with no placeh
   expect(await text()).toBe('Ada Ada');
   answer('Grace');
   await soon(text).toBe('Grace Grace');
+
+  isFailing = true;
+  await page.reload();
+  await soon(async () => {
+    await page.clock.runFor(5000); // past the wait before each retry
+    return text();
+  }).toBe('Not available Not available');
   expect(errors).toEqual([]);
 });
