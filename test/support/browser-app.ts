@@ -3,16 +3,21 @@ import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
+type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
+type Server = Omit<BrowserApp, 'script'>;
+
 export interface BundleOptions {
   /** Which build of React to use. Default `'development'`, where StrictMode and warnings work. */
   mode?: 'development' | 'production';
+  /** The tsconfig.json whose paths lead to the package. Default: this checkout's. */
+  tsconfig?: string;
 }
 
 export interface BrowserAppOptions extends BundleOptions {
   /** The fixture, as in `new URL('./fixtures/app.tsx', import.meta.url)`. */
   entry: URL | string;
   /** Answers every request but those for `/`, `/app.js` and `/app.css`. Default: 404. */
-  handle?: (request: IncomingMessage, response: ServerResponse) => unknown;
+  handle?: Handler;
 }
 
 export interface BrowserApp {
@@ -23,6 +28,8 @@ export interface BrowserApp {
   /** Stops the server, and drops requests that are still open. */
   close(): Promise<void>;
 }
+
+const ownTsconfig = fileURLToPath(new URL('../../tsconfig.json', import.meta.url));
 
 const page = `<!doctype html>
 <html lang="en">
@@ -38,11 +45,11 @@ const page = `<!doctype html>
 /** Bundles a fixture as one ES module. tsconfig.json points the package's name at its source. */
 export async function bundleFixture(
   entry: URL | string,
-  { mode = 'development' }: BundleOptions = {},
+  { mode = 'development', tsconfig = ownTsconfig }: BundleOptions = {},
 ): Promise<{ script: string; styles: string }> {
   const { outputFiles } = await build({
     entryPoints: [entry instanceof URL ? fileURLToPath(entry) : entry],
-    tsconfig: fileURLToPath(new URL('../../tsconfig.json', import.meta.url)),
+    tsconfig,
     define: { 'process.env.NODE_ENV': JSON.stringify(mode) },
     bundle: true,
     format: 'esm',
@@ -64,7 +71,7 @@ export async function serveBrowserApp(options: BrowserAppOptions): Promise<Brows
     ['/app.css', { type: 'text/css', body: styles }],
   ]);
 
-  const server = createServer((request, response) => {
+  const server = await listen((request, response) => {
     const file = files.get(request.url!.split('?')[0]!);
     if (file) {
       response.writeHead(200, { 'content-type': `${file.type}; charset=utf-8` }).end(file.body);
@@ -74,11 +81,37 @@ export async function serveBrowserApp(options: BrowserAppOptions): Promise<Brows
       response.writeHead(404).end();
     }
   });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+  return { ...server, script };
+}
 
+/** Serves several builds on one origin: the page `/name.html` runs `scriptOf(name)`. */
+export function serveScripts(
+  scriptOf: (name: string) => string | Promise<string>,
+  handle: Handler = (_request, response) => response.writeHead(404).end(),
+): Promise<Server> {
+  return listen(async (request, response) => {
+    const [, name, ending] = /^\/([\w-]+)\.(html|js)$/.exec(request.url!) ?? [];
+    if (!name) return handle(request, response);
+    const [type, body] =
+      ending === 'js'
+        ? ['text/javascript', await scriptOf(name)]
+        : [
+            'text/html',
+            `<link rel="icon" href="data:,"><script type="module" src="${name}.js"></script>`,
+          ];
+    response.writeHead(200, {
+      'content-type': `${type}; charset=utf-8`,
+      'cache-control': 'max-age=3600',
+    });
+    return response.end(body);
+  });
+}
+
+async function listen(handle: Handler): Promise<Server> {
+  const server = createServer(handle);
+  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    script,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());

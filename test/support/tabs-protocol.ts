@@ -34,6 +34,8 @@ export async function connect(profile: string): Promise<Connection> {
     '--no-sandbox',
     '--disable-dev-shm-usage',
     '--no-proxy-server',
+    // Past its limit, Chromium puts several tabs in one process, and one `alert` stops them all.
+    '--renderer-process-limit=200',
     '--remote-debugging-pipe',
     `--user-data-dir=${profile}`,
   ];

@@ -159,6 +159,11 @@ export class Tab {
     await this.send('Page.handleJavaScriptDialog', { accept: true });
   }
 
+  /** Closes the `alert`, and waits for the page to open another. */
+  async resumeUntilNextAlert(): Promise<void> {
+    await Promise.all([once(this.#events, 'Page.javascriptDialogOpening'), this.resume()]);
+  }
+
   /** Cuts or restores this tab's network. Pages, scripts and styles still load, as if installed. */
   async setOffline(offline: boolean): Promise<void> {
     const patterns = ['Document', 'Script', 'Stylesheet'].map((resourceType) => ({ resourceType }));

@@ -31,6 +31,11 @@ export class Profile {
     await Promise.all([...this.home.tabs].map((tab) => tab.setOffline(offline)));
   }
 
+  /** Closes every tab. What was stored stays. */
+  async closeTabs(): Promise<void> {
+    await Promise.all([...this.home.tabs].map((tab) => tab.close()));
+  }
+
   /** Closes every tab, and forgets what was stored. */
   async close(): Promise<void> {
     const { connection, browserContextId } = this.home;
