@@ -82,17 +82,17 @@ export function withSites() {
   beforeAll(async () => void (browser = await launchTabs()));
   afterAll(() => browser.close());
 
-  async function lend(profile: Profile, use: (site: Site) => Promise<void>) {
+  async function lend(profile: Profile, run: (site: Site) => Promise<void>) {
     const site = await openSite(profile);
-    await use(site);
+    await run(site);
     await Promise.all([profile.close(), site.close()]);
     expect(profile.errors).toEqual([]);
   }
   /* eslint-disable no-empty-pattern -- Vitest reads a fixture's needs from its pattern */
   return baseIt.extend<{ site: Site; siteOnDisk: Site }>({
-    site: async ({}, use) => lend(await browser.newProfile(), use),
+    site: async ({}, run) => lend(await browser.newProfile(), run),
     /** Its profile is a browser of its own, which can be restarted. */
-    siteOnDisk: async ({}, use) => lend(await launchTabs(), use),
+    siteOnDisk: async ({}, run) => lend(await launchTabs(), run),
   });
   /* eslint-enable no-empty-pattern */
 }
