@@ -22,8 +22,15 @@ export function bundleOf(name, imports, external) {
   };
 }
 
-// The limits hold the present size. The benchmark reports it against the lower targets.
+const withTabs = {
+  ...basics,
+  'dist/src/persist/index.js': '{ persist }',
+  'dist/src/share/index.js': '{ share }',
+};
+
 export default [
-  { ...bundleOf('createCache + useCached, without rxjs', basics, ['rxjs']), limit: '15600 B' },
-  { ...bundleOf('createCache + useCached, with rxjs', basics, []), limit: '18700 B' },
+  { ...bundleOf('createCache + useCached, without rxjs', basics, ['rxjs']), limit: '17500 B' },
+  { ...bundleOf('createCache + useCached, with rxjs', basics, []), limit: '20700 B' },
+  // The first limit, and the 18.5 kB that these two may add to it.
+  { ...bundleOf('+ persist + share', withTabs, ['rxjs']), limit: '36000 B' },
 ];

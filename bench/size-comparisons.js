@@ -15,10 +15,6 @@ export default [
   ),
   bundleOf('SWR: useSWR', { [fileOf('swr')]: 'useSWR' }, []),
   ...['react', 'ssr', 'persist', 'share', 'inspector'].map((entry) =>
-    bundleOf(
-      `createCache + useCached + all of /${entry}`,
-      { ...ours, [fileOf(`halflife-cache/${entry}`)]: '*' },
-      ['rxjs'],
-    ),
+    bundleOf(`+ all of /${entry}`, { ...ours, [fileOf(`halflife-cache/${entry}`)]: '*' }, ['rxjs']),
   ),
 ];

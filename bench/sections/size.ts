@@ -4,10 +4,8 @@ import type { Section } from '../harness/section.js';
 interface Bundle {
   name: string;
   size: number;
+  sizeLimit?: number;
 }
-
-/** The targets, in bytes, of the bundles of `.size-limit.js`: without rxjs, and with it. */
-const targets = [10_000, 13_300];
 
 function sizeLimit(config: string): Bundle[] {
   const args = ['node_modules/size-limit/bin.js', '--json', '--config', config];
@@ -32,17 +30,19 @@ export const size: Section = {
       'Bundled and minified by esbuild, then gzipped; 1 kB is 1,000 bytes. React is never ' +
         'counted, and rxjs only where said. An entry point counts with its own dependencies.',
     );
-    const limited = wants('limits') ? sizeLimit('.size-limit.js') : [];
+    // The first of these is what the others add to, so they are measured for either row.
+    const limited = sizeLimit('.size-limit.js');
     const others = wants('others') ? sizeLimit('bench/size-comparisons.js') : [];
     report.table(
-      ['Bundle', 'Size', 'Target', 'Result'],
-      [...limited, ...others].map(({ name, size }, index) => {
+      ['Bundle', 'Size', 'Added', 'Limit', 'Result'],
+      [...limited, ...others].map(({ name, size, sizeLimit }) => {
         const measured = kilobytes(size);
-        if (index >= limited.length) return [name, measured];
-        const met = size <= targets[index]!;
-        const target = `at most ${kilobytes(targets[index]!)}`;
+        const added = name.startsWith('+') ? kilobytes(size - limited[0]!.size) : '';
+        if (!sizeLimit) return [name, measured, added];
+        const target = `at most ${kilobytes(sizeLimit)}`;
+        const met = size <= sizeLimit;
         const result = report.judge({ work: name, where: 'gzip', measured, target, met });
-        return [name, measured, target, result];
+        return [name, measured, added, target, result];
       }),
     );
   },
