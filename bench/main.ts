@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus, loadavg, totalmem, type } from 'node:os';
+import { buildBaseline } from './harness/baseline.js';
 import { Lab, versionOf } from './harness/lab.js';
 import { parseOptions, usage, type Options } from './harness/options.js';
 import { Report } from './harness/report.js';
@@ -10,12 +11,14 @@ import { memory } from './sections/memory.js';
 import { operations } from './sections/operations.js';
 import { persistence } from './sections/persistence.js';
 import { react } from './sections/react.js';
+import { reload } from './sections/reload.js';
 import { scaling } from './sections/scaling.js';
 import { size } from './sections/size.js';
 import { trace } from './sections/trace.js';
 
 const sections: Section[] = [
   operations,
+  reload,
   memory,
   react,
   size,
@@ -46,7 +49,7 @@ async function run(options: Options): Promise<void> {
   if (!existsSync('dist/src/index.js')) throw new Error('dist/ is missing. Run `npm run build`.');
 
   const report = new Report();
-  const lab = new Lab();
+  const lab = new Lab(options.against ? buildBaseline(options.against) : undefined);
   report.paragraph('# Halflife benchmarks');
   report.paragraph(describeMachine());
   try {
@@ -55,6 +58,7 @@ async function run(options: Options): Promise<void> {
       await section.run({ lab, report, options, wants: (row) => rows.includes(row) });
       console.error(`(${section.name} took ${Math.round((performance.now() - start) / 1000)} s)\n`);
     }
+    if (options.against) report.changesSince(options.against);
     report.summary();
   } finally {
     await lab.close();

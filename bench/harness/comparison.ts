@@ -25,7 +25,8 @@ export interface Quantity {
   format(value: number): string;
 }
 
-const time: Quantity = { heading: 'Time', format: duration };
+/** Nanoseconds for one operation. */
+export const time: Quantity = { heading: 'Time', format: duration };
 
 /** The contenders of a row, Halflife first. */
 export function contendersOf(row: Comparison): string[] {

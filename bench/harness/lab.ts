@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import type { Browser } from 'playwright';
 import { launchChromium } from '../../test/support/chromium.js';
+import type { Baseline } from './baseline.js';
 import { startChromiumHost } from './chromium-host.js';
 import type { Host, Runtime } from './host.js';
 import { startNodeHost } from './node-host.js';
@@ -13,11 +14,32 @@ export function versionOf(name: string): string {
   return JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version;
 }
 
+/** The hosts to start on a module of bench/workloads. */
+export interface HostPlan {
+  runtime: Runtime;
+  workload: string;
+  count: number;
+  /** How many more follow those, in which Halflife is the baseline's. Default: 0. */
+  baselineCount?: number;
+}
+
 /** Bundles workloads and starts the processes that run them. */
 export class Lab {
   readonly #folder = mkdtempSync(join(tmpdir(), 'halflife-bench-'));
   readonly #bundles = new Set<string>();
   #browser: Promise<Browser> | undefined;
+
+  constructor(readonly baseline?: Baseline) {}
+
+  /** Whether there is a baseline, and it exports all that the workload imports. */
+  hasBaselineFor(workload: string, runtime: Runtime): boolean {
+    try {
+      return !!this.baseline && !!this.#bundle(`workloads/${workload}`, runtime, this.baseline);
+    } catch {
+      console.error(`(${this.baseline!.commit} lacks something that ${workload} imports)`);
+      return false;
+    }
+  }
 
   /** The runtime's name and version. */
   async describe(runtime: Runtime): Promise<string> {
@@ -25,15 +47,16 @@ export class Lab {
     return `${runtime} ${version}`;
   }
 
-  /** Starts `count` hosts on a module of bench/workloads, and closes them after `work`. */
+  /** Starts the hosts, and closes them after `work`. */
   async withHosts<Result>(
-    { runtime, workload, count }: { runtime: Runtime; workload: string; count: number },
+    { runtime, workload, count, baselineCount = 0 }: HostPlan,
     work: (hosts: Host[]) => Promise<Result>,
   ): Promise<Result> {
-    const bundle = this.#bundle(`workloads/${workload}`, runtime);
     const hosts: Host[] = [];
     try {
-      while (hosts.length < count) {
+      while (hosts.length < count + baselineCount) {
+        const baseline = hosts.length < count ? undefined : this.baseline;
+        const bundle = this.#bundle(`workloads/${workload}`, runtime, baseline);
         hosts.push(
           runtime === 'Node'
             ? startNodeHost(this.#bundle('harness/node-child', runtime), bundle)
@@ -55,8 +78,9 @@ export class Lab {
     return (this.#browser ??= launchChromium());
   }
 
-  #bundle(module: string, runtime: Runtime): string {
-    const outfile = join(this.#folder, `${basename(module)}.${runtime}.mjs`);
+  #bundle(module: string, runtime: Runtime, baseline?: Baseline): string {
+    const name = [basename(module), runtime, baseline?.commit ?? 'current', 'mjs'].join('.');
+    const outfile = join(this.#folder, name);
     if (this.#bundles.has(outfile)) return outfile;
     buildSync({
       entryPoints: [`./bench/${module}`],
@@ -71,6 +95,7 @@ export class Lab {
       define: { 'process.env.NODE_ENV': '"production"' },
       // Without tsconfig.json's paths, 'halflife-cache' resolves through package.json to dist/.
       tsconfigRaw: { compilerOptions: { jsx: 'react-jsx' } },
+      alias: baseline?.files,
       logLevel: 'silent',
     });
     this.#bundles.add(outfile);

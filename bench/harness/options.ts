@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { findCommit } from './baseline.js';
 import { runtimes, type Runtime } from './host.js';
 import type { Section } from './section.js';
 import { readTrace, type Trace } from './trace-file.js';
@@ -11,6 +12,8 @@ export interface Options {
   runtime: Runtime | undefined;
   rounds: number;
   trace: Trace | undefined;
+  /** A commit of Halflife that runs each row too. */
+  against: string | undefined;
   build: boolean;
   profile: boolean;
   help: boolean;
@@ -22,11 +25,12 @@ const defaultRounds = 11;
 export function usage(sections: Section[]): string {
   return `Usage: npm run bench -- [section | section/row ...] [options]
 
-  --runtime <name>  node or chromium, in sections that run in both
-  --rounds <count>  timed rounds for each contender (default ${defaultRounds})
-  --trace <path>    the requests to replay: big-endian 32-bit keys, gzipped or not
-  --profile         also take a CPU profile of Halflife in each timed row
-  --no-build        measure dist/ as it is
+  --runtime <name>    node or chromium, in sections that run in both
+  --rounds <count>    timed rounds for each contender (default ${defaultRounds})
+  --trace <path>      the requests to replay: big-endian 32-bit keys, gzipped or not
+  --against <commit>  also run each row on that commit of Halflife, and compare
+  --profile           also take a CPU profile of Halflife in each timed row
+  --no-build          measure dist/ as it is
 
 Sections and their rows:
 ${sections.map(({ name, rows }) => `  ${name.padEnd(13)}${rows.join(' ')}`.trimEnd()).join('\n')}`;
@@ -41,6 +45,7 @@ export function parseOptions(args: string[], sections: Section[]): Options {
       runtime: { type: 'string' },
       rounds: { type: 'string' },
       trace: { type: 'string' },
+      against: { type: 'string' },
       profile: { type: 'boolean' },
       'no-build': { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
@@ -65,6 +70,7 @@ export function parseOptions(args: string[], sections: Section[]): Options {
     runtime,
     rounds,
     trace: tracePath === undefined ? undefined : readTrace(tracePath),
+    against: values.against === undefined ? undefined : findCommit(values.against),
     build: !values['no-build'],
     profile: values.profile ?? false,
     help: values.help ?? false,

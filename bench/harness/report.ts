@@ -1,4 +1,5 @@
-import type { Ratio } from './statistics.js';
+import { figure, withSpread } from './format.js';
+import { ratioOf, type Ratio } from './statistics.js';
 
 /** How one measurement stands against its target. */
 export interface Verdict {
@@ -10,6 +11,18 @@ export interface Verdict {
   /** Over a quarter of the rounds fell on each side of the target. */
   close?: boolean;
 }
+
+/** One row's samples from this build, and from the baseline's. */
+export interface Change {
+  work: string;
+  where: string;
+  now: number[];
+  before: number[];
+  format(value: number): string;
+}
+
+/** Two processes that run the same code differ by about this much. */
+const noise = 1.1;
 
 /** Whether a ratio stays at or under `limit`. */
 export function atMost(ratio: Ratio, limit: number): Pick<Verdict, 'met' | 'close'> {
@@ -23,6 +36,7 @@ function resultOf({ met, close }: Verdict): string {
 /** Prints Markdown as results arrive, and keeps the verdicts for a last table. */
 export class Report {
   readonly #verdicts: Verdict[] = [];
+  readonly #changes: Change[] = [];
 
   paragraph(text: string): void {
     console.log(`${text}\n`);
@@ -42,6 +56,25 @@ export class Report {
   judge(verdict: Verdict): string {
     this.#verdicts.push(verdict);
     return resultOf(verdict);
+  }
+
+  /** Keeps a row for `changesSince`. */
+  compareWithBaseline(change: Change): void {
+    this.#changes.push(change);
+  }
+
+  changesSince(commit: string): void {
+    this.paragraph(`## Against ${commit}`);
+    this.paragraph(`A row is worse if it costs over ${noise}× as much in three rounds of four.`);
+    this.table(
+      ['Row', 'Where', 'Now', commit, 'Ratio', 'Result'],
+      this.#changes.map(({ work, where, now, before, format }) => {
+        const { value, low, high } = ratioOf(now, before);
+        const result = low > noise ? '**worse**' : high < 1 / noise ? 'better' : 'level';
+        const costs = [now, before].map((samples) => withSpread(samples, format));
+        return [work, where, ...costs, `${figure(value)}×`, result];
+      }),
+    );
   }
 
   summary(): void {

@@ -1,5 +1,6 @@
 import { halflife } from '../workloads/contenders.js';
 import type { Counts } from '../workloads/trial.js';
+import { duration, whole } from './format.js';
 import type { Runtime } from './host.js';
 import { reportProfile } from './profile.js';
 import type { Run } from './section.js';
@@ -31,13 +32,21 @@ export interface Timing {
 const warmUpRounds = 3;
 const profileMilliseconds = 2000;
 
+function isOurs({ contender }: Entrant): boolean {
+  return contender === halflife;
+}
+
 /**
  * Times the entrants, each in a process of its own. They take turns, and a different one leads
- * each round, so that a busy spell on the machine falls on all alike.
+ * each round, so that a busy spell on the machine falls on all alike. With a baseline, each of
+ * Halflife's entrants has a twin that runs it.
  */
 export function race({ lab, report, options }: Run, plan: Race): Promise<Timing[]> {
-  const { runtime, row, entrants, roundMilliseconds = 30 } = plan;
-  return lab.withHosts({ ...plan, count: entrants.length }, async (hosts) => {
+  const { runtime, workload, row, roundMilliseconds = 30 } = plan;
+  const count = plan.entrants.length;
+  const twins = lab.hasBaselineFor(workload, runtime) ? plan.entrants.filter(isOurs) : [];
+  const entrants = [...plan.entrants, ...twins];
+  return lab.withHosts({ ...plan, count, baselineCount: twins.length }, async (hosts) => {
     const call = <Result>(index: number, method: string, ...args: unknown[]): Promise<Result> =>
       hosts[index]!.call<Result>(method, ...args).catch((cause: Error) => {
         const who = `${row}, ${entrants[index]!.contender}, in ${runtime}`;
@@ -57,12 +66,22 @@ export function race({ lab, report, options }: Run, plan: Race): Promise<Timing[
     }
 
     if (options.profile) {
-      const ours = hosts[entrants.findLastIndex(({ contender }) => contender === halflife)]!;
+      const ours = hosts[plan.entrants.findLastIndex(isOurs)]!;
       await ours.startProfile();
       await ours.call('round', profileMilliseconds);
-      reportProfile(report, `${plan.workload}-${row}-${runtime}`, await ours.stopProfile());
+      reportProfile(report, `${workload}-${row}-${runtime}`, await ours.stopProfile());
     }
     for (const [index, timing] of timings.entries()) timing.counts = await call(index, 'finish');
-    return timings;
+    for (const [index, twin] of twins.entries()) {
+      const size = typeof twin.input === 'number' ? `, n = ${whole(twin.input)}` : '';
+      report.compareWithBaseline({
+        work: `${workload}/${row}${size}`,
+        where: runtime,
+        now: timings[entrants.indexOf(twin)]!.samples,
+        before: timings[count + index]!.samples,
+        format: duration,
+      });
+    }
+    return timings.slice(0, count);
   });
 }

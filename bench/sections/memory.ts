@@ -1,8 +1,8 @@
 import { compare, contendersOf, type Comparison, type Quantity } from '../harness/comparison.js';
 import { whole } from '../harness/format.js';
-import { runtimes, type Host } from '../harness/host.js';
-import type { Section } from '../harness/section.js';
-import { floor, lruExact, tanstack, tanstackServer } from '../workloads/contenders.js';
+import { runtimes, type Host, type Runtime } from '../harness/host.js';
+import type { Run, Section } from '../harness/section.js';
+import { floor, halflife, lruExact, tanstack, tanstackServer } from '../workloads/contenders.js';
 
 const entries = 10_000;
 const fills = 3;
@@ -40,6 +40,23 @@ async function bytesPerEntry(host: Host, row: string, contender: string): Promis
   return totals.slice(1).map((total, index) => (total - totals[index]!) / entries);
 }
 
+async function weigh({ lab, report }: Run, runtime: Runtime, row: Comparison): Promise<number[][]> {
+  const contenders = contendersOf(row);
+  const count = contenders.length;
+  const baselineCount = lab.hasBaselineFor('memory', runtime) ? 1 : 0;
+  const weights = await lab.withHosts(
+    { runtime, workload: 'memory', count, baselineCount },
+    (hosts) =>
+      Promise.all(
+        hosts.map((host, index) => bytesPerEntry(host, row.name, contenders[index] ?? halflife)),
+      ),
+  );
+  const [now, before] = [weights[0]!, weights[count]];
+  const work = `memory/${row.name}`;
+  if (before) report.compareWithBaseline({ work, where: runtime, now, before, ...quantity });
+  return weights;
+}
+
 /** What an entry costs in memory. */
 export const memory: Section = {
   name: 'memory',
@@ -52,15 +69,7 @@ export const memory: Section = {
         'with string keys.',
     );
     for (const runtime of run.options.runtime ? [run.options.runtime] : runtimes) {
-      await compare(run, { runtime, rows, quantity }, (row) => {
-        const contenders = contendersOf(row);
-        const plan = { runtime, workload: 'memory', count: contenders.length };
-        return run.lab.withHosts(plan, (hosts) =>
-          Promise.all(
-            hosts.map((host, index) => bytesPerEntry(host, row.name, contenders[index]!)),
-          ),
-        );
-      });
+      await compare(run, { runtime, rows, quantity }, (row) => weigh(run, runtime, row));
     }
   },
 };

@@ -5,7 +5,12 @@ import { floor, swr, tanstack } from '../workloads/contenders.js';
 const peers = { [tanstack]: { timesAsFast: 3 }, [swr]: null, [floor]: { atMost: 2 } };
 
 const rows: Comparison[] = [
-  { name: 'mount', work: 'Mount 5,000 components', peers },
+  {
+    name: 'first-mount',
+    work: 'Mount 5,000 components, on keys never mounted',
+    peers: { [tanstack]: null, [swr]: null, [floor]: null },
+  },
+  { name: 'mount', work: 'Mount 5,000 components, on keys mounted before', peers },
   { name: 'update', work: 'Update all of 5,000 components', peers },
 ];
 

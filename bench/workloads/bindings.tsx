@@ -2,7 +2,7 @@ import { notifyManager, QueryClientProvider, useQuery } from '@tanstack/react-qu
 import { createCache } from 'halflife-cache';
 import { useCached } from 'halflife-cache/react';
 import { useCallback, useSyncExternalStore, type ReactNode } from 'react';
-import useSWR, { mutate } from 'swr';
+import useSWR, { mutate, unload } from 'swr';
 import { floor, halflife, swr, tanstack } from './contenders.js';
 import { lifetime, neverLoad, userKey, type Item, type UserKey } from './fixtures.js';
 import { createQueryClient } from './peers.js';
@@ -12,8 +12,10 @@ export interface Binding {
   Row(props: { id: number }): ReactNode;
   /** Adds the library's provider, if it needs one. */
   wrap?(rows: ReactNode): ReactNode;
-  /** Writes `items[id]` to the key of each `id`. */
-  writeAll(items: Item[]): void;
+  /** Writes the items to the keys of the ids from `first` on. */
+  writeAll(items: Item[], first: number): void;
+  /** Drops every value. */
+  clear(): void;
 }
 
 function halflifeBinding(count: number): Binding {
@@ -22,8 +24,9 @@ function halflifeBinding(count: number): Binding {
     Row({ id }) {
       return <i>{useCached(cache, ['user', id]).value?.id}</i>;
     },
-    writeAll: (items) =>
-      cache.batch(() => items.forEach((item, id) => cache.set(userKey(id), item))),
+    writeAll: (items, first) =>
+      cache.batch(() => items.forEach((item, id) => cache.set(userKey(first + id), item))),
+    clear: () => cache.clear(),
   };
 }
 
@@ -43,10 +46,11 @@ function tanstackBinding(): Binding {
       return <i>{data?.id}</i>;
     },
     wrap: (rows) => <QueryClientProvider client={client}>{rows}</QueryClientProvider>,
-    writeAll: (items) =>
+    writeAll: (items, first) =>
       notifyManager.batch(() =>
-        items.forEach((item, id) => client.setQueryData(userKey(id), item)),
+        items.forEach((item, id) => client.setQueryData(userKey(first + id), item)),
       ),
+    clear: () => client.clear(),
   };
 }
 
@@ -57,8 +61,9 @@ function swrBinding(): Binding {
     Row({ id }) {
       return <i>{useSWR<Item>(`user/${id}`, neverLoad, options).data?.id}</i>;
     },
-    writeAll: (items) =>
-      items.forEach((item, id) => mutate(`user/${id}`, item, { revalidate: false })),
+    writeAll: (items, first) =>
+      items.forEach((item, id) => mutate(`user/${first + id}`, item, { revalidate: false })),
+    clear: () => unload({ revalidate: false }),
   };
 }
 
@@ -76,11 +81,12 @@ function floorBinding(): Binding {
       );
       return <i>{useSyncExternalStore(subscribe, () => values.get(id))?.id}</i>;
     },
-    writeAll: (items) =>
+    writeAll: (items, first) =>
       items.forEach((item, id) => {
-        values.set(id, item);
-        listeners.get(id)?.();
+        values.set(first + id, item);
+        listeners.get(first + id)?.();
       }),
+    clear: () => values.clear(),
   };
 }
 

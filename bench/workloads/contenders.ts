@@ -14,3 +14,5 @@ export const tanstack = 'TanStack Query';
 /** As it behaves on a server: it sets no timers, and so never drops an entry. */
 export const tanstackServer = 'TanStack Query (server mode)';
 export const swr = 'SWR';
+/** Of the text that the loader's answer came from. */
+export const jsonParse = '`JSON.parse`';

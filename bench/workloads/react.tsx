@@ -20,6 +20,7 @@ class List {
   readonly #root = createRoot(this.#container);
   #items: Item[] = [];
   #version = 0;
+  #firstId = 0;
 
   constructor(
     readonly binding: Binding,
@@ -35,7 +36,14 @@ class List {
   }
 
   write(): void {
-    this.binding.writeAll(this.#items);
+    this.binding.writeAll(this.#items, this.#firstId);
+  }
+
+  /** Moves the rows to keys that have a value, and that no component has shown. */
+  takeNewKeys(): void {
+    this.binding.clear();
+    this.#firstId += this.count;
+    this.write();
   }
 
   mount(): void {
@@ -43,7 +51,7 @@ class List {
     const rows = (
       <p>
         {times(this.count, (id) => (
-          <Row key={id} id={id} />
+          <Row key={id} id={this.#firstId + id} />
         ))}
       </p>
     );
@@ -88,14 +96,19 @@ function forEachBinding(steps: (list: List) => Pick<Trial, 'prepare' | 'run'>): 
   );
 }
 
-export default trialRunner({
-  mount: forEachBinding((list) => ({
-    prepare: () => list.unmount(),
+function mounts(prepare: (list: List) => Promise<unknown>): Trials {
+  return forEachBinding((list) => ({
+    prepare: () => prepare(list),
     run() {
       list.mount();
       return list.committed();
     },
-  })),
+  }));
+}
+
+export default trialRunner({
+  'first-mount': mounts((list) => list.unmount().then(() => list.takeNewKeys())),
+  mount: mounts((list) => list.unmount()),
   update: forEachBinding((list) => ({
     prepare: () => list.makeNewItems(),
     run() {
