@@ -1,0 +1,105 @@
+import { rootScope, transact } from '../internal.js';
+import { isMark, known, readMark, writeMark, type Mark } from './mark.js';
+import { newId, stampOf } from './stamps.js';
+import { openChannel, postOnce, WeakList } from './page.js';
+
+/** What a tab learns of sign-outs. */
+export interface News {
+  /**
+   * `signOut` is that call, `clear` is `rootScope.clear()` with `clearStorage()`, and `storage` is
+   * the latter alone. `known` is a mark from before this page began. `erased` is the end of an
+   * erasure, and `garbled` is news that could not be read; neither moves the mark.
+   */
+  readonly kind: 'signOut' | 'clear' | 'storage' | 'known' | 'erased' | 'garbled';
+  readonly remote: boolean;
+  readonly keepUnsent: boolean;
+}
+
+type Listener = (news: News) => void;
+
+const CHANNEL = 'halflife:sign-out';
+
+/** Tells this page's messages from those of others. */
+export const PAGE: string = /* @__PURE__ */ newId();
+const startedAt = /* @__PURE__ */ Date.now();
+const listeners = /* @__PURE__ */ new WeakList<Listener>();
+const kept = /* @__PURE__ */ new Set<Listener>();
+let channel: BroadcastChannel | undefined;
+
+/**
+ * Makes this tab obey sign-outs, and calls `listener` once the mark has moved. A weak one lasts
+ * only while its caller keeps it, or the function that is returned.
+ */
+export function onSignOut(listener: Listener, isWeak?: boolean): () => void {
+  currentMark();
+  listeners.add(listener);
+  if (!isWeak) kept.add(listener);
+  if (typeof BroadcastChannel === 'function') channel ??= openChannel(CHANNEL, receive);
+  return () => {
+    listeners.delete(listener);
+    kept.delete(listener);
+    if (listeners.items().length) return;
+    channel?.close();
+    channel = undefined;
+  };
+}
+
+/** The latest mark. If this tab has missed a sign-out, it signs out first. */
+export function currentMark(): Mark {
+  adopt(readMark(), true);
+  return known.mark;
+}
+
+/** Takes in a mark that came with a message or a storage, and so may be older than this page. */
+export function learnMark(mark: Mark): void {
+  const { at } = currentMark();
+  const stamp = Math.max(mark.at, mark.unsent);
+  // A first mark from the future was made before the clock was set back.
+  adopt(mark, true, stamp < stampOf(startedAt) || (!at && stamp > stampOf(Date.now() + 1000)));
+}
+
+/** Leaves a new mark, obeys it, and tells the other tabs. */
+export function leaveMark(mark: Mark): void {
+  writeMark(mark);
+  postOnce(CHANNEL, { from: PAGE, mark });
+  adopt(mark, false);
+}
+
+/** Tells every tab that an erasure has ended. */
+export function tellErased(keepUnsent: boolean): void {
+  postOnce(CHANNEL, { from: PAGE, mark: known.mark, erased: true, keepUnsent });
+  tell({ kind: 'erased', remote: false, keepUnsent });
+}
+
+function receive(data: unknown): void {
+  const { from, mark, erased, keepUnsent } = Object(data) as Record<string, unknown>;
+  if (from === PAGE) return;
+  if (!isMark(mark)) return tell({ kind: 'garbled', remote: true, keepUnsent: true });
+  adopt(mark, true);
+  if (erased) tell({ kind: 'erased', remote: true, keepUnsent: !!keepUnsent });
+}
+
+function adopt(mark: Mark, remote: boolean, isOld?: boolean): void {
+  const before = known.mark;
+  const rose = (figure: keyof Mark): boolean => mark[figure] > before[figure];
+  const latest = (figure: keyof Mark): number => Math.max(mark[figure], before[figure]);
+  if (!rose('at') && !rose('unsent')) return;
+  const kind = isOld ? 'known' : !rose('at') ? 'storage' : rose('strict') ? 'signOut' : 'clear';
+  known.mark = { at: latest('at'), strict: latest('strict'), unsent: latest('unsent') };
+  if (!isOld && rose('at')) noteSignOut();
+  // One step, so that every listener has heard before any watcher does.
+  transact(() => {
+    if (kind === 'signOut') (rootScope.clear as (options: object) => void)({ reload: false });
+    tell({ kind, remote, keepUnsent: !rose('unsent') });
+  });
+}
+
+/** Voids the hydrations that wait in this page. */
+export function noteSignOut(): void {
+  known.signOuts++;
+  known.heardAt = Date.now();
+}
+
+function tell(news: News): void {
+  for (const listener of listeners.items()) listener(news);
+}
