@@ -129,7 +129,7 @@ describe('the tarball', () => {
   });
 
   test('passes Are the Types Wrong', async () => {
-    const report = await tool('attw', '--profile', 'esm-only', sources.tarball);
+    const report = await tool('attw', sources.tarball);
     for (const name of entryPoints) expect(report).toContain(`"${name}"`);
   });
 
