@@ -1,6 +1,8 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import type { Alias } from 'vite';
 import { defineConfig, type TestProjectConfiguration } from 'vitest/config';
+import { BaseSequencer, type ProjectConfig, type TestSpecification } from 'vitest/node';
 import { sourceAliases } from './source-aliases.ts';
 
 const pathOf = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -14,25 +16,42 @@ const react18: Alias[] = [
   },
 ];
 
-/** The hooks' tests, on one major version of React. */
-function reactProject(major: number, alias: Alias[] = []): TestProjectConfiguration {
+const sharedWorker = { isolate: false, setupFiles: ['test/support/shared-worker.ts'] };
+
+/** Starts with the files that mostly wait, for npm or for real clocks, so the rest fill the gaps. */
+class WaitersFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rankOf = ({ moduleId, project }: TestSpecification): number =>
+      moduleId.endsWith('/install.test.ts') ? 0 : project.name === 'browser' ? 1 : 2;
+    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
+  }
+}
+
+/** Not `extends`, which would pin `maxWorkers` in each project against the command line. */
+function project(test: ProjectConfig, alias: Alias[] = []): TestProjectConfiguration {
   return {
-    extends: true,
-    resolve: { alias },
-    test: {
-      name: `react-${major}`,
-      include: ['test/react/**/*.test.{ts,tsx}'],
-      environment: 'jsdom',
-      env: { REACT_MAJOR: String(major) },
-      server: { deps: { inline: [/react\.esm\.js/] } },
-    },
+    resolve: { alias: [...sourceAliases, ...alias] },
+    test: { testTimeout: 30_000, ...test },
   };
 }
 
+/** The hooks' tests, on one major version of React. */
+function reactProject(major: number, alias?: Alias[]): TestProjectConfiguration {
+  const test = {
+    name: `react-${major}`,
+    include: ['test/react/**/*.test.{ts,tsx}'],
+    environment: 'jsdom',
+    env: { REACT_MAJOR: String(major) },
+    server: { deps: { inline: [/react\.esm\.js/] } },
+    ...sharedWorker,
+  };
+  return project(test, alias);
+}
+
 export default defineConfig({
-  resolve: { alias: sourceAliases },
   test: {
-    testTimeout: 30_000,
+    maxWorkers: availableParallelism() + 2,
+    sequence: { sequencer: WaitersFirst },
     coverage: {
       include: ['src/**'],
       reporter: ['text'],
@@ -41,35 +60,28 @@ export default defineConfig({
     projects: [
       './vitest.stories.config.ts',
       './vitest.types.config.ts',
-      {
-        extends: true,
-        test: {
-          name: 'node',
-          include: ['test/**/*.test.{ts,tsx}'],
-          exclude: ['test/{react,browser,package}/**'],
-          execArgv: ['--expose-gc'],
-        },
-      },
+      project({
+        name: 'node',
+        include: ['test/**/*.test.{ts,tsx}'],
+        exclude: ['test/{react,browser,package}/**'],
+        execArgv: ['--expose-gc'],
+        ...sharedWorker,
+      }),
       reactProject(19),
       reactProject(18, react18),
-      {
-        extends: true,
-        test: {
-          name: 'browser',
-          include: ['test/browser/**/*.test.{ts,tsx}'],
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
-        },
-      },
-      {
-        extends: true,
-        test: {
-          name: 'package',
-          include: ['test/package/**/*.test.ts'],
-          testTimeout: 600_000,
-          hookTimeout: 900_000,
-        },
-      },
+      project({
+        name: 'browser',
+        include: ['test/browser/**/*.test.{ts,tsx}'],
+        testTimeout: 120_000,
+        hookTimeout: 120_000,
+      }),
+      project({
+        name: 'package',
+        include: ['test/package/**/*.test.ts'],
+        testTimeout: 600_000,
+        hookTimeout: 900_000,
+        ...sharedWorker,
+      }),
     ],
   },
 });

@@ -1,0 +1,17 @@
+// Runs before each test file of a project whose workers are reused. Node, jsdom and React then
+// start once, while each file still gets a library of its own, with an empty root scope.
+
+import { constants, getPriority, setPriority } from 'node:os';
+import { afterAll, vi } from 'vitest';
+
+// These tests only compute, so they give way to those that run on real clocks in Chromium.
+setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+
+vi.resetModules();
+
+afterAll(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+  vi.unstubAllEnvs();
+});
