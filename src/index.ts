@@ -15,12 +15,20 @@ export { createScope } from './scope/private.js';
 export { createCache, rootScope } from './scope/root.js';
 export { byteSize, sizeInBytes } from './store/size.js';
 
-export type { Cache, CacheStats } from './cache/cache.js';
-export type { CacheOptions } from './cache/options.js';
-export type { WatchOptions } from './cache/watching.js';
-export type { WriteOptions } from './cache/writes.js';
-export type { Delegate } from './expiry/delegate.js';
-export type { ExpiryPolicy } from './expiry/policy.js';
+export type { Cache, CacheStats } from './api/cache.js';
+export type { Entry } from './api/entry.js';
+export type { CacheEvent } from './api/events.js';
+export type { Delegate, ExpiryPolicy } from './api/expiry.js';
+export type { Filter } from './api/filter.js';
+export type { LoadContext, Loader } from './api/loader.js';
+export type {
+  CacheOptions,
+  Environment,
+  LoadOptions,
+  WatchOptions,
+  WriteOptions,
+} from './api/options.js';
+export type { PrivateScope, Scope, ScopeEvent } from './api/scope.js';
 export type { BatchLoaderOptions } from './loaders/batch-loader.js';
 export type { HttpLoaderOptions } from './loaders/http-loader.js';
 export type { AsyncLoader } from './loaders/made-loader.js';
@@ -34,11 +42,3 @@ export type {
   MutationOutcome,
 } from './mutations/types.js';
 export type { PagedLoaderOptions, Pages } from './pages/pages.js';
-export type { Environment } from './loading/environment.js';
-export type { LoadOptions } from './loading/request.js';
-export type { LoadContext, Loader } from './loading/types.js';
-export type { PrivateScope } from './scope/private.js';
-export type { Scope, ScopeEvent } from './scope/scope.js';
-export type { Filter } from './store/select.js';
-export type { Entry } from './streams/entry.js';
-export type { CacheEvent } from './streams/events.js';

@@ -1,9 +1,11 @@
+import type { CacheOptions, OptionChanges, Settings } from '../api/options.js';
 import { tick } from '../expiry/ageing.js';
 import { evict, evictIfTooLarge } from '../expiry/eviction.js';
 import { measure } from '../expiry/storing.js';
 import type { Fields } from '../keys/kinds.js';
 import { followPage } from '../loading/environment.js';
-import { backOff, cancelRetry } from '../loading/retry.js';
+import { tell } from '../loading/flight.js';
+import { backOff } from '../loading/retry.js';
 import { activeSlots, message, type Core } from '../state/core.js';
 import { UNSTORED } from '../state/slot.js';
 import { EXPIRED } from '../state/table.js';
@@ -12,7 +14,6 @@ import { schedule } from '../store/queue.js';
 import { listed } from '../store/recency.js';
 import { sizeInBytes } from '../store/size.js';
 import { allSlots } from '../store/trie.js';
-import type { CacheOptions, OptionChanges, Settings } from './options.js';
 import { CACHE_RULES, checkOptions } from './validation.js';
 
 const FIVE_MINUTES = 300_000;
@@ -97,7 +98,7 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
     if (settings.environment !== old.environment) followPage(core);
     for (const slot of activeSlots(core)) {
       touch(slot);
-      if (!settings.load) cancelRetry(slot.activity!);
+      if (!settings.load) tell(slot, { type: 'unwatched' });
     }
     // How long expired values are held may have changed, so each gets a new look.
     for (const slot of listed(core, EXPIRED)) schedule(slot, now, now);

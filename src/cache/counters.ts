@@ -1,4 +1,4 @@
-import type { Cache } from './cache.js';
+import type { Cache } from '../api/cache.js';
 import { about, describe } from '../errors.js';
 
 function mismatch(name: string, call: string, what: string, expected: string, got: unknown): never {

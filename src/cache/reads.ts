@@ -1,5 +1,7 @@
+import type { Filter } from '../api/filter.js';
+import type { LoadOptions } from '../api/options.js';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
-import { request, type LoadOptions } from '../loading/request.js';
+import { request } from '../loading/request.js';
 import { refreshAtHalfLife } from '../loading/start.js';
 import type { Core } from '../state/core.js';
 import { FRESH, type Slot } from '../state/slot.js';
@@ -7,7 +9,7 @@ import { halfLifeOf, isFresh, isLive } from '../state/standing.js';
 import { RECENT } from '../state/table.js';
 import { transact } from '../state/transaction.js';
 import { promote, relink } from '../store/recency.js';
-import { partsOf, select, type Filter } from '../store/select.js';
+import { partsOf, select } from '../store/select.js';
 import { find, locate, rowOf } from '../store/trie.js';
 import { checkOptions, LOAD_RULES } from './validation.js';
 

@@ -1,13 +1,13 @@
+import type { Filter } from '../api/filter.js';
 import { catchUp, sweep } from '../expiry/ageing.js';
-import { abortLoad, isCurrent, outdateLoad, takeWaiters } from '../loading/flight.js';
-import { recover } from '../loading/retry.js';
+import { abortLoad, doubtLoads, outdateLoad, takeWaiters } from '../loading/flight.js';
 import { itemsOf, removeFrom } from '../state/chain.js';
 import { activeSlots, message, type Core } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh } from '../state/standing.js';
 import { send, touch, transact } from '../state/transaction.js';
 import { announce, expire, remove } from '../store/entries.js';
-import { partsOf, select, startsWith, type Filter } from '../store/select.js';
+import { partsOf, select } from '../store/select.js';
 import { allSlots } from '../store/trie.js';
 import { emitter } from '../streams/events.js';
 
@@ -17,13 +17,8 @@ export function deleteSlot<K, V>(slot: Slot<K, V>): V | undefined {
   catchUp(slot, now);
   const value = isFresh(slot, now) ? slot.value : undefined;
   remove(slot, 'delete');
-  forgetLoads(slot);
+  outdateLoad(slot, 'deleted');
   return value;
-}
-
-function forgetLoads<K, V>(slot: Slot<K, V>): void {
-  if (slot.activity) recover(slot.activity);
-  outdateLoad(slot);
 }
 
 /** Expires a key's value now, and outdates its load. */
@@ -33,7 +28,7 @@ export function invalidateSlot<K, V>(slot: Slot<K, V>): void {
   if (slot.phase < STALE) expire(slot, 'invalidate', now);
   else if (slot.phase === UNSTORED && !slot.core.settings.allowStale) remove(slot, 'invalidate');
   else announce(slot, 'invalidate');
-  outdateLoad(slot);
+  outdateLoad(slot, 'invalidated');
 }
 
 /** `deleteAll` and `invalidateAll`. Gives the number of stored values that matched. */
@@ -48,13 +43,7 @@ export function removeAll<K, V>(
     // All are picked first, so a `where` that throws changes nothing.
     const slots = select(core, parts);
     const count = slots.filter((slot) => slot.phase < UNSTORED).length;
-    if (parts.tags || parts.where) {
-      // Whether these match a load in flight is known only when it lands.
-      for (const load of itemsOf(core.loads)) {
-        if (!load.live && startsWith(load.slot.key, parts.prefix))
-          (load.filters ??= []).push(parts);
-      }
-    }
+    if (parts.tags || parts.where) doubtLoads(itemsOf(core.loads), parts);
     for (const addon of core.addons) addon.bulk?.(change, parts, slots);
     slots.forEach(change === 'delete' ? deleteSlot : invalidateSlot);
     return count;
@@ -77,7 +66,7 @@ export function clear<K, V>(core: Core<K, V>): number {
     removeEverything(core);
     for (const addon of core.addons) addon.cleared?.();
     emitter(core)?.({ type: 'clear', count });
-    activeSlots(core).forEach(forgetLoads);
+    for (const slot of activeSlots(core)) outdateLoad(slot, 'deleted');
     return count;
   });
 }
@@ -94,17 +83,17 @@ export function dispose<K, V>(core: Core<K, V>): void {
     removeEverything(core);
     for (const slot of activeSlots(core)) {
       const activity = slot.activity!;
-      recover(activity);
       activity.watchers = activity.demand = 0;
       touch(slot);
       for (const waiter of takeWaiters(slot)) waiter.reject(error);
+      outdateLoad(slot, 'deleted');
       for (const watcher of itemsOf(activity)) {
         send(completer, watcher);
         removeFrom(activity, watcher);
       }
     }
     for (const load of itemsOf(core.loads)) {
-      if (!isCurrent(load)) load.starter?.reject(error);
+      load.starter?.reject(error);
       abortLoad(load);
     }
     core.page?.unsubscribe();

@@ -1,10 +1,10 @@
 import { catchUpAsking } from '../expiry/ageing.js';
 import { abandonIfUnwanted } from '../loading/flight.js';
-import { refreshAtHalfLife, startLoad } from '../loading/start.js';
+import { drive, refreshAtHalfLife } from '../loading/start.js';
 import type { Activity } from '../state/activity.js';
 import { removeFrom } from '../state/chain.js';
 import { FRESH, STALE, type Slot } from '../state/slot.js';
-import { halfLifeOf, isAwake, isFresh, isLive, wantsLoad } from '../state/standing.js';
+import { halfLifeOf, isAwake, isFresh, isLive, situationOf } from '../state/standing.js';
 import { schedule } from '../store/queue.js';
 import { prune } from '../store/trie.js';
 import { publish } from '../streams/entry.js';
@@ -42,18 +42,16 @@ function isTimeless<K, V>(slot: Slot<K, V>, { load, waiters }: Activity<K, V>): 
 }
 
 function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number): void {
-  const { core } = slot;
   if (activity.pins) catchUpAsking(slot, now);
   if (now >= timedHalfLife(slot) && isFresh(slot, now)) refreshAtHalfLife(slot, now);
 
-  const waiter = activity.waiters?.[0];
   if (activity.load) abandonIfUnwanted(activity.load);
-  else if (waiter) startLoad(slot, waiter.loader);
-  else if (wantsLoad(slot, now)) startLoad(slot, core.settings.load!);
+  else drive(slot, situationOf(slot, now));
 
   if (!activity.pins) return;
   const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;
-  const { nextTry = now } = activity;
+  const { plan } = activity;
+  const nextTry = plan.kind === 'failed' ? plan.until : now;
   schedule(slot, Math.min(timedHalfLife(slot), expiry, nextTry > now ? nextTry : Infinity), now);
 }
 

@@ -1,7 +1,8 @@
 import { tap, type MonoTypeOperatorFunction } from 'rxjs';
-import { coreOf, type Cache } from './cache.js';
+import type { Cache } from '../api/cache.js';
 import { describe } from '../errors.js';
 import { message } from '../state/core.js';
+import { coreOf } from './cache.js';
 
 /** An RxJS operator that writes each value under `keyOf(value)`, and passes it on. */
 export function storeIn<K, V, T extends V = V>(

@@ -1,9 +1,11 @@
 import { Observable, type Subscriber } from 'rxjs';
+import type { Entry } from '../api/entry.js';
+import type { WatchOptions } from '../api/options.js';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
-import { fedLive } from '../loading/landing.js';
 import { followPage } from '../loading/environment.js';
-import { cancelRetry } from '../loading/retry.js';
+import { tell } from '../loading/flight.js';
+import { fedLive } from '../loading/landing.js';
 import type { Watcher } from '../state/activity.js';
 import { addTo, removeFrom } from '../state/chain.js';
 import { updateAnchor, type Core } from '../state/core.js';
@@ -11,15 +13,9 @@ import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isLive } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
 import { find, keyCopy, locate } from '../store/trie.js';
-import { BLANK, entryOf, type Entry } from '../streams/entry.js';
+import { BLANK, entryOf } from '../streams/entry.js';
 import { access } from './reads.js';
 import { checkOptions, WATCH_RULES } from './validation.js';
-
-/** Options of `watch` and `watchValue`. */
-export interface WatchOptions {
-  /** False watches without ever causing a load. Default: true. */
-  load?: boolean;
-}
 
 /**
  * Adds a watcher to a slot, inside a transaction, and gives the entry that it starts from. That
@@ -42,12 +38,13 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   const wasHalfSpent = slot.phase === HALF_SPENT;
   const isHit = access(slot, now, false, watcher.loads);
 
-  if (watcher.loads && !activity.load && !activity.retrying) {
-    // A failed key waits for its first watcher: else a child shown on error would loop its parent.
-    if (activity.failed) activity.due ||= isFirst;
-    else if (isHit) activity.due ||= isFirst && (wasHalfSpent || fedLive.has(slot));
-    else activity.due ||= slot.phase !== UNSTORED || !activity.holds;
+  if (watcher.loads) {
+    const lacks = isHit
+      ? isFirst && (wasHalfSpent || fedLive.has(slot))
+      : slot.phase !== UNSTORED || !activity.holds;
+    tell(slot, { type: 'watched', isFirst, lacks });
   }
+  if (watcher.isHold) activity.holds++;
   const entry = entryOf(slot, now);
   watcher.version = activity.version;
   if (!isHit) return entry;
@@ -62,12 +59,9 @@ export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   watcher.version = -1;
   if (!activity || !removeFrom(activity, watcher)) return;
   activity.watchers--;
+  if (watcher.isHold) activity.holds--;
   transact(() => {
-    if (watcher.loads && !--activity.demand) {
-      cancelRetry(activity);
-      activity.due = false;
-      activity.attempts = 0;
-    }
+    if (watcher.loads && !--activity.demand) tell(slot, { type: 'unwatched' });
     if (!--core.watcherCount) {
       followPage(core);
       updateAnchor(core);
@@ -149,7 +143,8 @@ export function watchValue<K, V>(core: Core<K, V>, key: K, options?: WatchOption
         isFirst = false;
         if (entry.status === 'ready' && (!entry.stale || isJustLoaded)) startedIn = clears;
         if (startedIn === clears) return entry.status === 'ready' ? entry : BLANK;
-        const isHopeless = slot.activity!.failed && !entry.refreshing && entry.status !== 'loading';
+        const isHopeless =
+          slot.activity!.plan.gaveUp && !entry.refreshing && entry.status !== 'loading';
         return isHopeless ? { ...entry, status: 'error', value: undefined } : BLANK;
       },
       next({ status, value, error }) {

@@ -1,8 +1,9 @@
+import type { WriteOptions } from '../api/options.js';
 import { catchUp, catchUpAsking } from '../expiry/ageing.js';
 import { timeUntil } from '../expiry/policy.js';
 import { draftOf, fits, freshPhase, store, tagsFor, timeLeftFor } from '../expiry/storing.js';
-import { outdateLoad, overtakeLoad } from '../loading/flight.js';
-import { startLoad } from '../loading/start.js';
+import { overtakeLoad } from '../loading/flight.js';
+import { drive } from '../loading/start.js';
 import type { Core } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isShown } from '../state/standing.js';
@@ -12,16 +13,6 @@ import { locate } from '../store/trie.js';
 import { recycleOldest } from './recycle.js';
 import { deleteSlot } from './removals.js';
 import { checkOptions, WRITE_RULES } from './validation.js';
-
-/** Options of one write. Give `lifetime` or `until`, not both. */
-export interface WriteOptions {
-  /** How long the value is fresh, in milliseconds; 0 or `Infinity`: for ever. Default: the policy. */
-  lifetime?: number;
-  /** When the value expires. `null` or a time not in the future deletes. Default: the policy. */
-  until?: Date | number | null;
-  /** The entry's tags. Default: those of the cache's `tags` option. */
-  tags?: readonly string[];
-}
 
 /** `set`, or with `ifAbsent`, `add`. */
 export function set<K, V>(
@@ -99,7 +90,5 @@ export function rewriteStale<K, V>(slot: Slot<K, V>, draft: Draft<V>, now: numbe
   if (slot.phase === UNSTORED) fill(slot, draft, UNSTORED, now);
   else if (fits(slot.core, draft)) store(slot, draft, STALE, 'write', now);
   else return void deleteSlot(slot);
-  const load = slot.activity?.load;
-  if (load && !load.live) startLoad(slot, load.loader, undefined, load.unattended);
-  else if (slot.activity?.retrying) outdateLoad(slot);
+  drive(slot, { type: 'edited' });
 }

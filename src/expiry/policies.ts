@@ -1,5 +1,5 @@
+import type { ExpiryPolicy } from '../api/expiry.js';
 import { describe } from '../errors.js';
-import type { ExpiryPolicy } from './policy.js';
 
 /** Milliseconds, or a function that works them out for each entry. Zero or less is expired. */
 export type Duration<K, V> = number | ((value: V, key: K) => number);

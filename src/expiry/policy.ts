@@ -1,21 +1,8 @@
+import type { ExpiryPolicy } from '../api/expiry.js';
 import { describe } from '../errors.js';
 import { message } from '../state/core.js';
 import type { Slot } from '../state/slot.js';
 import { guard } from '../streams/events.js';
-
-/**
- * Decides how long entries stay fresh. Each method returns the time left from now, in
- * milliseconds: `Infinity` is for ever, and zero or less is expired. `null`, `undefined` or a
- * missing method leaves the deadline as it is.
- */
-export interface ExpiryPolicy<K = unknown, V = unknown> {
-  /** For every load, and for a write to a key with no fresh value. */
-  onCreate(value: V, key: K): number;
-  /** For a hit by a read or a new subscription. */
-  onAccess?(value: V, key: K): number | null | undefined;
-  /** For a write over a fresh value. */
-  onUpdate?(value: V, key: K): number | null | undefined;
-}
 
 const FIFTY_YEARS = 50 * 365.25 * 86_400_000;
 

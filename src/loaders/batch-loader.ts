@@ -1,8 +1,8 @@
+import type { LoadContext } from '../api/loader.js';
+import type { Scope } from '../api/scope.js';
 import { AMOUNT, checkOptions, COUNT } from '../cache/validation.js';
 import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
-import type { LoadContext } from '../loading/types.js';
-import type { Scope } from '../scope/scope.js';
 import { transact } from '../state/transaction.js';
 import { MAX_DELAY } from '../store/queue.js';
 import { locate } from '../store/trie.js';

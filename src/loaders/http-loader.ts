@@ -1,9 +1,10 @@
+import type { LoadContext } from '../api/loader.js';
 import { BOOLEAN, checkOptions, FUNCTION } from '../cache/validation.js';
 import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
-import { retryAdvice, type LoadContext } from '../loading/types.js';
-import { loadOf, type AsyncLoader } from './made-loader.js';
+import { retryAdvice } from '../state/load.js';
 import { deadlineOf, retryAfter } from './http-headers.js';
+import { loadOf, type AsyncLoader } from './made-loader.js';
 
 /** The options of `httpLoader`. */
 export interface HttpLoaderOptions<K, V> {

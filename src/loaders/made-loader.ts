@@ -1,4 +1,5 @@
-import { contextLoad, type Load, type LoadContext } from '../loading/types.js';
+import type { LoadContext } from '../api/loader.js';
+import { contextLoad, type Load } from '../state/load.js';
 
 // An intersection, as TypeScript puts off inferring from a call that returns a plain function
 // type, and options such as `tags` would then see the value as `unknown`.

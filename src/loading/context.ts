@@ -1,9 +1,10 @@
+import type { LoadContext } from '../api/loader.js';
 import { describe } from '../errors.js';
 import { timeUntil } from '../expiry/policy.js';
 import { kindOf } from '../keys/kinds.js';
 import { message } from '../state/core.js';
+import { contextLoad, type Load } from '../state/load.js';
 import { isShown } from '../state/standing.js';
-import { contextLoad, type Load, type LoadContext } from './types.js';
 
 /** Reading `signal` makes the controller. One shared getter is far cheaper than one per load. */
 const SIGNAL: PropertyDescriptor = {

@@ -4,16 +4,9 @@ import { activeSlots, type Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh } from '../state/standing.js';
 import { touch, transact } from '../state/transaction.js';
+import { tell } from './flight.js';
 import { adviceOf } from './retry.js';
 import { refreshAtHalfLife } from './start.js';
-
-/** Tells a cache about the page. Each stream should give its current state on subscription. */
-export interface Environment {
-  /** Whether the app is on screen. Default: the document's visibility, or true without one. */
-  visible$?: Observable<boolean>;
-  /** Whether there is a network. Default: `navigator.onLine`, or true without it. */
-  online$?: Observable<boolean>;
-}
 
 const REFRESH_ALL_GAP = 5000;
 
@@ -69,8 +62,12 @@ function onPageChange<K, V>(core: Core<K, V>, name: 'visible' | 'online', state:
 function resume<K, V>(slot: Slot<K, V>, now: number, regardless: boolean): void {
   const activity = slot.activity!;
   if (!activity.demand || activity.load) return;
-  if (activity.retrying) activity.due ||= slot.core.online && !adviceOf(activity);
-  else if (regardless || activity.failed || slot.phase === HALF_SPENT || !isFresh(slot, now)) {
-    activity.due = true;
-  } else if (slot.phase === FRESH && now >= halfLifeOf(slot)) refreshAtHalfLife(slot, now);
+  const lacks = regardless || slot.phase === HALF_SPENT || !isFresh(slot, now);
+  tell(slot, {
+    type: 'resumed',
+    lacks,
+    mayRetry: slot.core.online && !adviceOf(activity.plan.error),
+  });
+  const isOld = slot.phase === FRESH && now >= halfLifeOf(slot);
+  if (isOld && activity.plan.kind === 'idle') refreshAtHalfLife(slot, now);
 }

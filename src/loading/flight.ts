@@ -1,12 +1,37 @@
-import type { Waiter } from '../state/activity.js';
+import type { FilterParts } from '../api/filter.js';
+import type { Effect, PlanEvent } from '../machine/events.js';
+import { IDLE, isInFlight } from '../machine/plan.js';
+import { step } from '../machine/step.js';
 import { removeFrom } from '../state/chain.js';
+import type { Load, Waiter } from '../state/load.js';
 import { STALE, type Slot } from '../state/slot.js';
-import { touch, transact } from '../state/transaction.js';
-import { schedule } from '../store/queue.js';
-import { newRound, recover } from './retry.js';
-import type { Load } from './types.js';
+import { engage, transact } from '../state/transaction.js';
+import { MAX_DELAY, schedule } from '../store/queue.js';
+import { startsWith } from '../store/select.js';
 
-// How loads end, and what writes and removals do to a load in flight.
+// The edge of the loading machine: it keeps each key's plan, timer and load in step.
+
+/** Tells the machine what happened at a key, and gives the effect. `drive` also starts loads. */
+export function tell<K, V>(slot: Slot<K, V>, event: PlanEvent): Effect | undefined {
+  const before = slot.activity?.plan ?? IDLE;
+  const [plan, effect] = step(before, event);
+  if (plan === before) return;
+  const activity = engage(slot);
+  const { load, timer } = activity;
+  activity.plan = plan;
+  if (timer) clearTimeout(timer);
+  // Not the expiry timer: a script that waits for a retry must keep running.
+  activity.timer =
+    typeof effect === 'number'
+      ? setTimeout(
+          () => transact(() => tell(slot, { type: 'waited' })),
+          Math.min(effect, MAX_DELAY),
+        )
+      : undefined;
+  if (!isInFlight(plan)) activity.load = undefined;
+  if (effect === 'discard' && load && !load.starter) abortLoad(load);
+  return effect;
+}
 
 /** Whether the result of a load may still be stored. */
 export function isCurrent<K, V>(load: Load<K, V>): boolean {
@@ -18,10 +43,7 @@ export function endLoad<K, V>(load: Load<K, V>): void {
   const { slot } = load;
   if (load.ended) return;
   load.ended = true;
-  if (isCurrent(load)) {
-    slot.activity!.load = undefined;
-    touch(slot);
-  }
+  if (isCurrent(load)) tell(slot, { type: 'ended' });
   // The value ages again from here, and may be overdue already.
   if (load.live && slot.phase < STALE) schedule(slot, slot.expiresAt, Date.now());
   if (load.abandonTimer) clearTimeout(load.abandonTimer);
@@ -61,14 +83,12 @@ export function takeWaiters<K, V>(slot: Slot<K, V>): Waiter<K, V>[] {
 export function overtakeLoad<K, V>(slot: Slot<K, V>, value: V): void {
   const activity = slot.activity!;
   const { load } = activity;
-  recover(activity);
-  if (load?.live) return;
-  activity.attempts = 0;
-  if (load || activity.waiters) for (const waiter of takeWaiters(slot)) waiter.resolve(value);
-  if (!load) return;
-  // A write does not close a live source that is watched.
-  if (load.subscription && activity.watchers) load.live = load.overtaken = true;
-  else abortLoad(load);
+  if (!load?.live && (load || activity.waiters)) {
+    for (const waiter of takeWaiters(slot)) waiter.resolve(value);
+    // A write does not close a live source that is watched.
+    if (load?.subscription && activity.watchers) load.live = load.overtaken = true;
+  }
+  tell(slot, { type: 'written', isLive: !!load?.live });
 }
 
 /**
@@ -77,15 +97,34 @@ export function overtakeLoad<K, V>(slot: Slot<K, V>, value: V): void {
  *     load starts ─── delete ─────────────────── load returns A
  *                     joiners move to a new load   only its starter gets A
  */
-export function outdateLoad<K, V>(slot: Slot<K, V>): void {
-  const { activity } = slot;
-  if (!activity) return;
-  const { load } = activity;
-  newRound(activity);
-  activity.due = true;
-  activity.load = undefined;
-  touch(slot);
-  if (load && !load.starter) abortLoad(load);
+export function outdateLoad<K, V>(slot: Slot<K, V>, type: 'invalidated' | 'deleted'): void {
+  if (slot.activity) tell(slot, { type });
+}
+
+/** Makes a change that is older than the slot's load, and so neither ends nor answers it. */
+export function behindLoad<K, V, T>({ activity }: Slot<K, V>, change: () => T): T {
+  if (!activity?.load) return change();
+  const { plan, load, waiters } = activity;
+  activity.plan = IDLE;
+  activity.load = activity.waiters = undefined;
+  try {
+    return change();
+  } finally {
+    if (!activity.load) Object.assign(activity, { plan, load });
+    if (waiters) activity.waiters = waiters.concat(activity.waiters ?? []);
+  }
+}
+
+/** Notes a bulk call on the loads in flight, whose results may turn out to match its filter. */
+export function doubtLoads<K, V>(loads: Load<K, V>[], filter: FilterParts<K, V>): void {
+  for (const load of loads) {
+    if (!load.live && startsWith(load.slot.key, filter.prefix)) (load.filters ??= []).push(filter);
+  }
+}
+
+/** Notes that a value loaded elsewhere has arrived. */
+export function countLanding<K, V>({ activity }: Slot<K, V>): void {
+  if (activity) activity.landings++;
 }
 
 function isAwaited<K, V>(load: Load<K, V>): boolean {

@@ -2,18 +2,15 @@ import { describe } from '../errors.js';
 import { catchUp } from '../expiry/ageing.js';
 import { draftOf, fits, freshPhase, store, tagsFor, timeLeftFor } from '../expiry/storing.js';
 import { message } from '../state/core.js';
+import type { Load } from '../state/load.js';
 import { RUNNING_OUT, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh } from '../state/standing.js';
 import { announce, fill, remove, type Draft } from '../store/entries.js';
 import { accepts } from '../store/select.js';
-import { emitter, guard } from '../streams/events.js';
-import { endLoad, isCurrent, outdateLoad, takeWaiters } from './flight.js';
-import { planRetry, recover } from './retry.js';
 import { shareStructure } from '../store/structural-sharing.js';
-import type { Load } from './types.js';
-
-/** A live source that fails after this long has worked, and gets a new round of retries. */
-const STEADY = 30_000;
+import { emitter, guard } from '../streams/events.js';
+import { endLoad, isCurrent, outdateLoad, takeWaiters, tell } from './flight.js';
+import { planRetry } from './retry.js';
 
 /** Slots whose live source never completed. The next watcher opens it again, however fresh they are. */
 export const fedLive = new WeakSet<object>();
@@ -39,7 +36,7 @@ export function land<K, V>(load: Load<K, V>, result: V): void {
   const isFiltered = load.filters?.some(
     (filter) => draft && guard(core, key, 'load', () => !accepts(filter, key, draft)) !== true,
   );
-  if (isFiltered && isCurrent(load)) outdateLoad(slot);
+  if (isFiltered && isCurrent(load)) outdateLoad(slot, 'invalidated');
   if (!isCurrent(load)) {
     load.starter?.resolve(result);
     return endLoad(load);
@@ -50,13 +47,13 @@ export function land<K, V>(load: Load<K, V>, result: V): void {
   const isFirst = !load.live;
   const waiters = takeWaiters(slot);
   keepResult(slot, draft!, isFirst, now);
-  recover(activity);
   if (isFirst) {
     activity.landings++;
     load.filters = undefined;
     emitter(core)?.({ type: 'load', key, value, duration: now - load.startedAt });
   }
   load.live = !!load.subscription;
+  tell(slot, { type: 'landed', isLive: load.live });
   if (load.live) fedLive.add(slot);
   else finish(load);
   for (const waiter of waiters) waiter.resolve(value);
@@ -90,7 +87,6 @@ function keepResult<K, V>(slot: Slot<K, V>, draft: Draft<V>, isReload: boolean, 
 
 /** Ends a load that has worked. */
 export function finish<K, V>(load: Load<K, V>): void {
-  if (isCurrent(load)) load.slot.activity!.attempts = 0;
   fedLive.delete(load.slot);
   endLoad(load);
 }
@@ -98,7 +94,7 @@ export function finish<K, V>(load: Load<K, V>): void {
 /** Ends a load that has failed. The cached value stays as it was. */
 export function fail<K, V>(load: Load<K, V>, error: unknown): void {
   const { slot } = load;
-  const { core, activity } = slot;
+  const { core } = slot;
   const now = Date.now();
   if (load.ended) return;
   core.counters.loadErrors++;
@@ -108,8 +104,7 @@ export function fail<K, V>(load: Load<K, V>, error: unknown): void {
     return endLoad(load);
   }
   const waiters = takeWaiters(slot);
-  if (load.live && now - load.startedAt >= STEADY) activity!.attempts = 0;
+  planRetry(load, error, now);
   endLoad(load);
-  planRetry(slot, error, now);
   for (const waiter of waiters) waiter.reject(error);
 }

@@ -1,19 +1,11 @@
+import type { LoadOptions } from '../api/options.js';
 import { describe } from '../errors.js';
-import type { Waiter } from '../state/activity.js';
 import { message } from '../state/core.js';
+import type { Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
 import { engage, transact } from '../state/transaction.js';
 import { abandonIfUnwanted } from './flight.js';
-import { startLoad } from './start.js';
-import type { Loader } from './types.js';
-
-/** Options of `getOrLoad`. */
-export interface LoadOptions<K, V> {
-  /** Loads in place of the cache's own loader, if this call starts the load. */
-  load?: Loader<K, V>;
-  /** Rejects this caller alone. The load goes on while anyone else waits. */
-  signal?: AbortSignal;
-}
+import { drive } from './start.js';
 
 /** Makes a caller wait for the load in flight, or for a new one if there is none or `anew`. */
 export function request<K, V>(
@@ -35,17 +27,26 @@ export function request<K, V>(
   const waiter: Waiter<K, V> = { resolve, reject, loader, anew, started: undefined };
   if (signal) leaveOnAbort(slot, waiter, signal);
   // A live source may never speak again, so there is no waiting for its next value.
-  if (anew || !running || running.live) startLoad(slot, loader, waiter);
-  else (engage(slot).waiters ??= []).push(waiter);
+  if (anew || !running || running.live) drive(slot, { type: 'asked' }, loader, waiter);
+  else joinLoad(slot, waiter);
+}
+
+/** Makes a caller wait for the load in flight, or else for one that review will start. */
+export function joinLoad<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>): void {
+  (engage(slot).waiters ??= []).push(waiter);
+}
+
+/** Takes back `joinLoad`. */
+export function leaveLoad<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>): void {
+  const index = slot.activity?.waiters?.indexOf(waiter) ?? -1;
+  if (index >= 0) engage(slot).waiters!.splice(index, 1);
 }
 
 function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: AbortSignal): void {
   const { resolve, reject } = waiter;
   const leave = (): void =>
     transact(() => {
-      const waiters = slot.activity?.waiters;
-      const index = waiters?.indexOf(waiter) ?? -1;
-      if (index >= 0) engage(slot).waiters!.splice(index, 1);
+      leaveLoad(slot, waiter);
       const load = waiter.started;
       if (load?.starter === waiter) {
         load.starter = undefined;

@@ -1,36 +1,41 @@
 import { isObservable, Subscription, type Observable } from 'rxjs';
+import type { Loader } from '../api/loader.js';
 import { describe } from '../errors.js';
 import { announceHalfLife } from '../expiry/ageing.js';
-import type { Waiter } from '../state/activity.js';
+import type { PlanEvent } from '../machine/events.js';
 import { addTo } from '../state/chain.js';
 import { message } from '../state/core.js';
+import type { Load, Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
 import { isBlocked } from '../state/standing.js';
-import { engage, transact } from '../state/transaction.js';
+import { transact } from '../state/transaction.js';
 import { keyCopy } from '../store/trie.js';
 import { contextOf } from './context.js';
-import { abortLoad, takeWaiters } from './flight.js';
+import { abortLoad, takeWaiters, tell } from './flight.js';
 import { fail, finish, land } from './landing.js';
-import { cancelRetry, newRound } from './retry.js';
-import type { Load, Loader } from './types.js';
 
-/** Starts a load in place of any in flight, whose waiters move to the new one. */
-export function startLoad<K, V>(
+/**
+ * Tells the machine what happened, and starts a load if it says so. That takes the place of any in
+ * flight, whose waiters move to the new one.
+ */
+export function drive<K, V>(
   slot: Slot<K, V>,
-  loader: Loader<K, V>,
+  event: PlanEvent,
+  loader?: Loader<K, V>,
   starter?: Waiter<K, V>,
   unattended?: boolean,
 ): void {
+  if (tell(slot, event) !== 'start') return;
   const { core } = slot;
-  const activity = engage(slot);
+  const activity = slot.activity!;
   const replaced = activity.load;
   // The fields that every load comes to have are spelt out, as adding one later is slow.
   const load: Load<K, V> = {
     slot,
-    loader,
+    loader: loader ?? replaced?.loader ?? activity.waiters?.[0]?.loader ?? core.settings.load!,
     startedAt: Date.now(),
     starter,
-    unattended,
+    unattended: loader ? unattended : replaced?.unattended,
     live: false,
     ended: false,
     filters: undefined,
@@ -39,9 +44,6 @@ export function startLoad<K, V>(
   };
   if (starter) starter.started = load;
   if (replaced) activity.waiters = takeWaiters(slot);
-  if (activity.failed && (starter || activity.due)) newRound(activity);
-  cancelRetry(activity);
-  activity.due = false;
   activity.load = load;
   addTo(core.loads, load);
   if (replaced) abortLoad(replaced);
@@ -50,11 +52,8 @@ export function startLoad<K, V>(
 
 /** Announces the half-life and, unless the delegate has renewed the value, reloads it. */
 export function refreshAtHalfLife<K, V>(slot: Slot<K, V>, now: number, byRead?: boolean): void {
-  if (!announceHalfLife(slot, now)) return;
-  const { load } = slot.core.settings;
-  if (!load || slot.activity?.load || slot.activity?.retrying) return;
-  engage(slot).due = true;
-  if (!isBlocked(slot, now)) startLoad(slot, load, undefined, byRead);
+  const load = announceHalfLife(slot, now) && slot.core.settings.load;
+  if (load) drive(slot, { type: 'aged', isHeld: isBlocked(slot, now) }, load, undefined, byRead);
 }
 
 function passGates<K, V>(load: Load<K, V>, index: number): void {

@@ -1,6 +1,7 @@
-import { coreOf, type Cache } from '../cache/cache.js';
+import type { Cache } from '../api/cache.js';
+import type { Scope } from '../api/scope.js';
+import { coreOf } from '../cache/cache.js';
 import { homeOf } from '../scope/private.js';
-import type { Scope } from '../scope/scope.js';
 import type { MutationCallbacks, MutationOutcome } from './types.js';
 
 const clearsOf = (cache: Cache): number => coreOf(cache).counters.clears;

@@ -1,7 +1,8 @@
+import type { Scope } from '../api/scope.js';
 import { checkOptions, type Rules } from '../cache/validation.js';
 import { isPlain } from '../keys/kinds.js';
 import { rootScope } from '../scope/root.js';
-import { homes, type Scope } from '../scope/scope.js';
+import { homes } from '../scope/scope.js';
 import { planInvalidations } from './invalidations.js';
 import { checkMutation, MUTATION_RULES } from './rules.js';
 import { runMutation } from './run.js';

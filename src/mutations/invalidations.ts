@@ -1,8 +1,10 @@
-import { coreOf, type Cache } from '../cache/cache.js';
+import type { Cache } from '../api/cache.js';
+import type { Filter } from '../api/filter.js';
+import type { Scope } from '../api/scope.js';
+import { coreOf } from '../cache/cache.js';
 import { describe } from '../errors.js';
 import { identityOf } from '../keys/identity.js';
-import type { Scope } from '../scope/scope.js';
-import { partsOf, type Filter } from '../store/select.js';
+import { partsOf } from '../store/select.js';
 import { runAll } from './steps.js';
 import type { CacheKeys, Invalidation } from './types.js';
 

@@ -1,12 +1,15 @@
-import { coreOf, type Cache } from '../cache/cache.js';
+import type { Cache } from '../api/cache.js';
+import { coreOf } from '../cache/cache.js';
 import { write } from '../cache/writes.js';
 import { describe } from '../errors.js';
 import { catchUpAsking } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
-import { abortLoad, isCurrent } from '../loading/flight.js';
-import { startLoad } from '../loading/start.js';
-import type { Overlay, Waiter } from '../state/activity.js';
+import { isCurrent, tell } from '../loading/flight.js';
+import { joinLoad, leaveLoad } from '../loading/request.js';
+import { drive } from '../loading/start.js';
+import type { Overlay } from '../state/activity.js';
 import { message } from '../state/core.js';
+import type { Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
 import { isFresh, isShown } from '../state/standing.js';
 import { touch, transact } from '../state/transaction.js';
@@ -72,8 +75,7 @@ class LayerStack<K, V> implements Overlay<V> {
     // A reload may or may not hold this change, which would then flicker away or show twice.
     const { load } = activity;
     if (shown && load && !load.live && !load.starter && !activity.waiters?.length) {
-      activity.due = true;
-      abortLoad(load);
+      tell(this.#slot, { type: 'layered' });
     }
     return layer;
   }
@@ -87,7 +89,7 @@ class LayerStack<K, V> implements Overlay<V> {
       layer.confirmedAt = landings + 1;
       this.#confirmByReload();
       // A load that is still in flight may have left the server before the change arrived.
-      if (load && isCurrent(load) && !load.live) startLoad(slot, load.loader);
+      if (load && isCurrent(load)) drive(slot, { type: 'edited' }, load.loader);
       return;
     }
     // The server's own answer holds the changes that it confirmed before.
@@ -130,15 +132,12 @@ class LayerStack<K, V> implements Overlay<V> {
     const activity = slot.activity!;
     const settle = (): void => this.#keep([]);
     const waiter: Waiter<K, V> = { resolve: settle, reject: settle, loader, anew: true };
-    this.#stopWaiting = () => {
-      activity.waiters = activity.waiters?.filter((other) => other !== waiter);
-    };
+    this.#stopWaiting = () => leaveLoad(slot, waiter);
     // It joins the load rather than starts it, so that an invalidation moves it to the next one.
-    (activity.waiters ??= []).push(waiter);
-    activity.due = true;
+    joinLoad(slot, waiter);
     // Left to review where it can be, so that an invalidation in the same batch costs no second load.
-    if (activity.load) startLoad(slot, loader);
-    else touch(slot);
+    if (activity.load) drive(slot, { type: 'asked' }, loader);
+    else tell(slot, { type: 'layered' });
   }
 
   #keep(layers: Layer<V>[]): void {

@@ -1,5 +1,5 @@
+import type { Scope } from '../api/scope.js';
 import { identityOf } from '../keys/identity.js';
-import type { Scope } from '../scope/scope.js';
 import { transact } from '../state/transaction.js';
 import { Call } from './call.js';
 import { collectLayers } from './collect-layers.js';

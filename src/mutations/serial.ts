@@ -1,5 +1,5 @@
 import type { Subscription } from 'rxjs';
-import type { Scope } from '../scope/scope.js';
+import type { Scope } from '../api/scope.js';
 import type { Call } from './call.js';
 
 /** By scope and then by key, the call that has been sent and those that wait behind it. */

@@ -1,5 +1,5 @@
-import type { Cache } from '../cache/cache.js';
-import type { Scope } from '../scope/scope.js';
+import type { Cache } from '../api/cache.js';
+import type { Scope } from '../api/scope.js';
 import type { OptimisticLayer } from './optimistic.js';
 
 /** A cache of any key and value types. */

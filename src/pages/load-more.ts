@@ -1,8 +1,9 @@
-import { coreOf, type Cache } from '../cache/cache.js';
+import type { Cache } from '../api/cache.js';
+import { coreOf } from '../cache/cache.js';
 import { rewriteStale } from '../cache/writes.js';
 import { catchUp, catchUpAsking } from '../expiry/ageing.js';
 import { draftOf, fits, freshPhase, store, tagsFor } from '../expiry/storing.js';
-import { startLoad } from '../loading/start.js';
+import { drive } from '../loading/start.js';
 import { message } from '../state/core.js';
 import { STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh, isShown } from '../state/standing.js';
@@ -175,6 +176,5 @@ function keepPages<K, V>(slot: Slot<K, V>, draft: Draft<V>, now: number): void {
     store(slot, draft, freshPhase(slot, draft), 'write', now);
     catchUp(slot, now);
   }
-  const load = activity?.load;
-  if (load && !load.live) startLoad(slot, load.loader, undefined, load.unattended);
+  if (activity?.load) drive(slot, { type: 'edited' });
 }

@@ -1,8 +1,9 @@
+import type { FilterParts } from '../api/filter.js';
 import type { Addon, Change } from '../state/addon.js';
 import type { Core } from '../state/core.js';
 import { EMPTY, type Slot } from '../state/slot.js';
 import { send } from '../state/transaction.js';
-import { startsWith, type FilterParts } from '../store/select.js';
+import { startsWith } from '../store/select.js';
 import type { Side } from './pages.js';
 
 /** One request for one more page, shared by the calls that overlap it. */

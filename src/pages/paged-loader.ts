@@ -1,8 +1,9 @@
+import type { LoadContext } from '../api/loader.js';
 import { checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
-import { isCurrent } from '../loading/flight.js';
-import type { Load, LoadContext } from '../loading/types.js';
-import type { Activity } from '../state/activity.js';
 import { loadOf, type AsyncLoader } from '../loaders/made-loader.js';
+import { isCurrent } from '../loading/flight.js';
+import type { Activity } from '../state/activity.js';
+import type { Load } from '../state/load.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
 
@@ -94,7 +95,7 @@ export function pagedLoader<K, Page, Cursor>(
  * and a caller who asks for a load is owed pages from after the call.
  */
 function isPromptRetry({ slot, starter, startedAt }: Load, firstStartedAt: number): boolean {
-  const { attempts, failed, waiters } = slot.activity!;
+  const { plan, waiters } = slot.activity!;
   const isPrompt = startedAt - firstStartedAt < Math.max(slot.lifetime, RESUME_WITHIN);
-  return attempts > 0 && !failed && !starter && !waiters?.length && isPrompt;
+  return plan.attempts > 0 && !plan.gaveUp && !starter && !waiters?.length && isPrompt;
 }

@@ -1,7 +1,7 @@
+import type { LoadContext } from '../api/loader.js';
 import { about, describe } from '../errors.js';
 import { timeUntil } from '../expiry/policy.js';
 import { kindOf } from '../keys/kinds.js';
-import type { LoadContext } from '../loading/types.js';
 
 /** The value of a paged key: a run of pages that follow one another. */
 export interface Pages<Page = unknown, Cursor = unknown> {

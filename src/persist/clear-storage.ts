@@ -1,4 +1,4 @@
-import { checkOptions } from '../internal.js';
+import { checkOptions } from '../addon/exchange.js';
 import { ADAPTER, NO_STORAGE, type AnyAdapter, type StorageAdapter } from './adapter.js';
 import { indexedDb } from './indexed-db.js';
 import { EVERY_CACHE, nextStamp, placeOf, storagesInUse } from './place.js';

@@ -1,5 +1,5 @@
 import { openDB, type IDBPDatabase, type IDBPObjectStore } from 'idb';
-import { describe } from '../internal.js';
+import { describe } from '../addon/exchange.js';
 import { missing, type StorageAdapter } from './adapter.js';
 import { placeOf } from './place.js';
 

@@ -1,4 +1,4 @@
-import type { FilterParts } from '../internal.js';
+import type { FilterParts } from '../addon/exchange.js';
 import { matches, type Parcel } from '../wire/arrivals.js';
 
 /** A change that a record has missed. */

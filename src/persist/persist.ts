@@ -1,5 +1,5 @@
 import type { Cache } from '../index.js';
-import { checkOptions, coreOf, FUNCTION, partsOf, type Filter } from '../internal.js';
+import { checkOptions, coreOf, FUNCTION, partsOf, type Filter } from '../addon/exchange.js';
 import { checkUsable, linkOf, linksBeside, VERSION } from '../wire/link.js';
 import { ADAPTER, NO_STORAGE, type StorageAdapter } from './adapter.js';
 import { indexedDb } from './indexed-db.js';

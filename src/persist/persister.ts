@@ -10,7 +10,7 @@ import {
   type FilterParts,
   type Load,
   type Slot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { matches } from '../wire/arrivals.js';
 import { linkOf, removeAddon, reportError, type Saver } from '../wire/link.js';
 import type { StorageAdapter } from './adapter.js';

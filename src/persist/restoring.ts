@@ -9,8 +9,9 @@ import {
   type Core,
   type FilterParts,
   type Slot,
-} from '../internal.js';
-import { behindLoad, matches, underOwnEntries, unpack, wantsNewLoad } from '../wire/arrivals.js';
+} from '../addon/exchange.js';
+import { behindLoad } from '../addon/exchange.js';
+import { matches, underOwnEntries, unpack, wantsNewLoad } from '../wire/arrivals.js';
 import { decode, idOf } from '../wire/index.js';
 import { reportError } from '../wire/link.js';
 import type { Journal, Outcome } from './journal.js';

@@ -1,4 +1,4 @@
-import { describe } from '../internal.js';
+import { describe } from '../addon/exchange.js';
 import { missing, unavailable, type StorageAdapter } from './adapter.js';
 
 const adapters = new WeakMap<Storage, StorageAdapter>();

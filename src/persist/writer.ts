@@ -1,4 +1,4 @@
-import { UNSTORED, type Core, type FilterParts, type Slot } from '../internal.js';
+import { UNSTORED, type Core, type FilterParts, type Slot } from '../addon/exchange.js';
 import { matches, parcelOf } from '../wire/arrivals.js';
 import { encodeKey, idOf } from '../wire/index.js';
 import { linkOf, onPage, reportError } from '../wire/link.js';

@@ -1,15 +1,11 @@
-import { coreOf, type Cache } from '../cache/cache.js';
+import type { Cache } from '../api/cache.js';
+import type { PrivateScope, Scope } from '../api/scope.js';
+import { coreOf } from '../cache/cache.js';
 import { checkOptions } from '../cache/validation.js';
 import { describe } from '../errors.js';
 import { message, type Home } from '../state/core.js';
 import { transact } from '../state/transaction.js';
-import { createHome, homes, join, type Scope } from './scope.js';
-
-/** A scope with caches of its own, for one server request, test or story. */
-export interface PrivateScope<Context = unknown> extends Scope<Context> {
-  /** Disposes its caches and completes `events$`. */
-  dispose(): void;
-}
+import { createHome, homes, join } from './scope.js';
 
 /** Makes a private scope. Loaders find `context` as `scope.context`. */
 export function createScope<Context = undefined>(

@@ -1,5 +1,7 @@
-import { coreOf, type Cache } from '../cache/cache.js';
-import { homes, type Scope } from './scope.js';
+import type { Cache } from '../api/cache.js';
+import type { Scope } from '../api/scope.js';
+import { coreOf } from '../cache/cache.js';
+import { homes } from './scope.js';
 
 /** One line on a cache's limits and figures, or one for each cache of a scope. */
 export function report<K, V>(subject: Cache<K, V> | Scope): string {

@@ -1,7 +1,9 @@
-import { coreOf, type Cache } from '../cache/cache.js';
-import type { CacheOptions } from '../cache/options.js';
+import type { Cache } from '../api/cache.js';
+import type { CacheOptions } from '../api/options.js';
+import type { Scope } from '../api/scope.js';
+import { coreOf } from '../cache/cache.js';
 import type { Core } from '../state/core.js';
-import { createHome, join, type Scope } from './scope.js';
+import { createHome, join } from './scope.js';
 
 const root = createHome({ context: undefined, of: (cache) => cache });
 

@@ -1,34 +1,11 @@
-import { Subject, type Observable } from 'rxjs';
-import { CacheHandle, coreOf, type Cache } from '../cache/cache.js';
-import type { CacheOptions } from '../cache/options.js';
-import { newRound } from '../loading/retry.js';
+import { Subject } from 'rxjs';
+import type { Cache, CacheCalls } from '../api/cache.js';
+import type { CacheOptions } from '../api/options.js';
+import type { Scope, ScopeEvent } from '../api/scope.js';
+import { CacheHandle, coreOf } from '../cache/cache.js';
+import { tell } from '../loading/flight.js';
 import { activeSlots, type Core, type Home } from '../state/core.js';
-import { engage, transact } from '../state/transaction.js';
-import type { Filter } from '../store/select.js';
-import type { CacheEvent } from '../streams/events.js';
-
-/** An event of one of a scope's caches. */
-export type ScopeEvent = CacheEvent & { cache: Cache };
-
-/** A set of caches: the app's, or those of one server request, test or story. */
-export interface Scope<Context = unknown> {
-  /** What the scope was made with, such as a request's credentials. Loaders can read it. */
-  readonly context: Context;
-  /** The events of all its caches, each with its `cache`. */
-  readonly events$: Observable<ScopeEvent>;
-  /** This scope's own instance of a cache; the cache itself if it is `global` or this is the root. */
-  of<K, V>(cache: Cache<K, V>): Cache<K, V>;
-  /** Its caches, oldest first. */
-  caches(): Cache[];
-  /** Its newest cache of that name. */
-  find(name: string): Cache | undefined;
-  /** Invalidates what matches, or all, in each cache that has a loader, and says how many. */
-  invalidateAll(filter?: Filter): number;
-  /** Clears all its caches in one step, and says how many values went. */
-  clear(): number;
-  /** Lets keys whose loads have failed for good load again. */
-  resetErrors(): void;
-}
+import { transact } from '../state/transaction.js';
 
 /** A scope's state is kept out of its public type. */
 export const homes = new WeakMap<Scope, Home>();
@@ -56,11 +33,7 @@ export function createHome(own: Pick<Scope, 'context' | 'of'>): Home {
     },
     resetErrors: () =>
       transact(() => {
-        for (const slot of cores().flatMap(activeSlots)) {
-          if (!slot.activity!.failed) continue;
-          newRound(slot.activity!);
-          engage(slot).due = true;
-        }
+        for (const slot of cores().flatMap(activeSlots)) tell(slot, { type: 'reset' });
       }),
   };
   const home: Home = {
@@ -81,7 +54,7 @@ export function join<K, V>(
   options: CacheOptions<K, V>,
   origin?: Cache<K, V>,
 ): Cache<K, V> {
-  const cache = new CacheHandle(options, home, origin) as Cache<K, V>;
+  const cache = new CacheHandle(options, home, origin) as CacheCalls<K, V> as Cache<K, V>;
   const core = coreOf(cache as Cache);
   home.members.add(core.anchor.weak);
   for (const greet of home.greeters) greet(core);

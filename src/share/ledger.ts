@@ -1,4 +1,4 @@
-import { UNSTORED, type FilterParts, type Slot } from '../internal.js';
+import { UNSTORED, type FilterParts, type Slot } from '../addon/exchange.js';
 import type { BulkChange, Dated } from './messages.js';
 
 /** How many keys with no value here are remembered. */

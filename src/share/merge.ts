@@ -15,8 +15,9 @@ import {
   touch,
   UNSTORED,
   type Slot,
-} from '../internal.js';
-import { behindLoad, matches, unpack, wantsNewLoad } from '../wire/arrivals.js';
+} from '../addon/exchange.js';
+import { behindLoad, countLanding, tell } from '../addon/exchange.js';
+import { matches, unpack, wantsNewLoad } from '../wire/arrivals.js';
 import { decode, idOf } from '../wire/index.js';
 import { linkOf, reportError } from '../wire/link.js';
 import { compare, type Mark } from './ledger.js';
@@ -182,7 +183,7 @@ function mergeSet<K, V>(
   if (loaded && activity?.overlay && activity.demand && !activity.load) {
     // As with a reload of this tab's own, it could make a layer's change show twice.
     if (isShown(slot, Date.now())) {
-      activity.due = true;
+      tell(slot, { type: 'layered' });
       return touch(slot);
     }
   }
@@ -238,6 +239,6 @@ function putIn<K, V>(merger: Merger<K, V>, slot: Slot<K, V>, change: SetChange<V
     slot.phase = RUNNING_OUT;
     mirror(slot);
   }
-  if (change.loaded && isFresh && !isTooOld && activity) activity.landings++;
+  if (change.loaded && isFresh && !isTooOld && activity) countLanding(slot);
   return true;
 }

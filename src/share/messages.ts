@@ -1,4 +1,4 @@
-import { isTagList } from '../internal.js';
+import { isTagList } from '../addon/exchange.js';
 import { isParcel, type Parcel } from '../wire/arrivals.js';
 
 // The message format, as docs/tabs.md describes it. Keys travel as text, values as clones.

@@ -1,4 +1,11 @@
-import { deleteSlot, fedLive, transact, UNSTORED, type Load, type Slot } from '../internal.js';
+import {
+  deleteSlot,
+  fedLive,
+  transact,
+  UNSTORED,
+  type Load,
+  type Slot,
+} from '../addon/exchange.js';
 import { underOwnEntries } from '../wire/arrivals.js';
 import { idOf } from '../wire/index.js';
 import { linkOf } from '../wire/link.js';

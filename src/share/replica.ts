@@ -9,7 +9,7 @@ import {
   type FilterParts,
   type Load,
   type Slot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { parcelOf } from '../wire/arrivals.js';
 import { decode, encodeKey, encodeKeyParts, idOf } from '../wire/index.js';
 import { linkOf, reportError } from '../wire/link.js';

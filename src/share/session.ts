@@ -7,7 +7,7 @@ import {
   type FilterParts,
   type Load,
   type Slot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { linkOf, onPage, removeAddon, reportError, type Link, type Sharer } from '../wire/link.js';
 import { Inbox } from './receiver.js';
 import type { Mark } from './ledger.js';

@@ -1,5 +1,5 @@
 import type { Cache } from '../index.js';
-import { checkOptions, coreOf, message, rootScope, STRING, type Core } from '../internal.js';
+import { checkOptions, coreOf, message, rootScope, STRING, type Core } from '../addon/exchange.js';
 import { checkUsable, linkOf, linksBeside, VERSION } from '../wire/link.js';
 import { Session } from './session.js';
 import { NO_LOCKS } from './updates.js';

@@ -1,4 +1,4 @@
-import { homeOf, isTagList, rootScope } from '../internal.js';
+import { homeOf, isTagList, rootScope } from '../addon/exchange.js';
 import { FORMAT, openChannel } from './messages.js';
 
 // A tab that signs out may never have imported the code of a cache that another tab shows, and so

@@ -1,4 +1,4 @@
-import { find, isCurrent, touch, transact, type Load } from '../internal.js';
+import { find, isCurrent, tell, transact, type Load } from '../addon/exchange.js';
 import { wantsNewLoad } from '../wire/arrivals.js';
 import type { Mark } from './ledger.js';
 import type { Lock, Locks } from './locks.js';
@@ -96,8 +96,7 @@ export class Turns<K, V> {
     transact(() => {
       const slot = find(replica.core, key);
       if (!slot?.activity?.demand || slot.activity.load) return;
-      slot.activity.due = true;
-      touch(slot);
+      tell(slot, { type: 'layered' });
     });
   }
 

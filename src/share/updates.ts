@@ -1,4 +1,4 @@
-import { copyKey, describe, find, isFresh, message } from '../internal.js';
+import { copyKey, describe, find, isFresh, message } from '../addon/exchange.js';
 import type { Mark } from './ledger.js';
 import type { Host } from './turns.js';
 

@@ -8,7 +8,7 @@ import {
   message,
   type Core,
   type Slot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { encode, encodeKey } from '../wire/index.js';
 import { FORMAT, type Row, type Written } from './state.js';
 

@@ -1,5 +1,7 @@
-import type { Entry } from '../index.js';
+import type { Cache, Entry } from '../index.js';
 import {
+  coreOf,
+  find,
   guard,
   isFresh,
   locateBorrowed,
@@ -11,7 +13,7 @@ import {
   type Home,
   type Slot,
   type Snapshot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { restingEntry, type Item, type State } from './state.js';
 
 /** A state dated in the future is taken to have been on its way for at most this long. */
@@ -73,9 +75,10 @@ export class Delivery {
     });
   }
 
-  /** The entry that `finish` will give a slot, if any. */
-  arriving<K, V>(typed: Slot<K, V>): Entry<V> | undefined {
-    const slot = typed as Slot;
+  /** The entry that `finish` will give a key, if any. */
+  arriving<K, V>(cache: Cache<K, V>, key: K): Entry<V> | undefined {
+    const slot = find(coreOf(cache), key) as Slot | undefined;
+    if (!slot) return undefined;
     const postponed = this.#postponed.get(slot);
     const isComing =
       postponed?.clears === slot.core.counters.clears &&

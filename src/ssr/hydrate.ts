@@ -1,5 +1,5 @@
 import type { Scope } from '../index.js';
-import { coreOf, homeOf, transact, type Home } from '../internal.js';
+import { coreOf, homeOf, transact, type Home } from '../addon/exchange.js';
 import { Delivery } from './delivery.js';
 import { servedTo, type Served } from './served.js';
 import { readState, servedBy, type State } from './state.js';
@@ -26,8 +26,8 @@ function inboxOf(home: Home): Inbox {
   const inbox: Inbox = { deliveries: new Map(), rendered: [] };
   inboxes.set(home, inbox);
   home.greeters.add((core) => inbox.deliveries.forEach((delivery) => delivery.serve(core)));
-  servedTo.set(home.scope, (core, key) =>
-    inbox.rendered.findLast(({ served }) => served(core, key))?.served(core, key),
+  servedTo.set(home.scope, (cache, key) =>
+    inbox.rendered.findLast(({ served }) => served(cache, key))?.served(cache, key),
   );
   return inbox;
 }

@@ -1,8 +1,7 @@
-import type { Entry, Scope } from '../index.js';
-import type { Core } from '../internal.js';
+import type { Cache, Entry, Scope } from '../index.js';
 
 /** Gives the entry that a server rendered for a key, if its state has one. */
-export type Served = <K, V>(core: Core<K, V>, key: K) => Entry<V> | undefined;
+export type Served = <K, V>(cache: Cache<K, V>, key: K) => Entry<V> | undefined;
 
 /** What `hydrate` has lately brought each scope. Apart from it, so that hooks need no decoder. */
 export const servedTo: WeakMap<Scope, Served> = /* @__PURE__ */ new WeakMap();

@@ -1,5 +1,5 @@
-import type { Entry } from '../index.js';
-import { BLANK, describe, identityOf, isTagList, type Core, type Snapshot } from '../internal.js';
+import type { Cache, Entry } from '../index.js';
+import { BLANK, describe, identityOf, isTagList, type Snapshot } from '../addon/exchange.js';
 import { decode } from '../wire/index.js';
 import type { Served } from './served.js';
 
@@ -76,13 +76,13 @@ export function restingEntry<V>({ value, updatedAt, expiresAt }: Snapshot<unknow
 /** Looks up the entries of a state as its server saw them, however long ago that was. */
 export function servedBy(state: State): Served {
   const indexes = new WeakMap<object, Map<unknown, Entry<unknown>>>();
-  return <K, V>(core: Core<K, V>, key: K): Entry<V> | undefined => {
-    const { settings } = core;
+  return <K, V>(cache: Cache<K, V>, key: K): Entry<V> | undefined => {
+    const settings = cache.options;
     const items = state.caches.get(settings.name);
     if (!items) return undefined;
-    let index = indexes.get(core);
+    let index = indexes.get(cache);
     if (!index) {
-      indexes.set(core, (index = new Map()));
+      indexes.set(cache, (index = new Map()));
       for (const item of items) {
         try {
           index.set(identityOf(settings, item.key as K), restingEntry(item));

@@ -1,6 +1,7 @@
-import type { Load, Loader } from '../loading/types.js';
-import type { Entry } from '../streams/entry.js';
+import type { Entry } from '../api/entry.js';
+import { IDLE, type Plan } from '../machine/plan.js';
 import type { Chained } from './chain.js';
+import type { Load, Waiter } from './load.js';
 import type { Slot } from './slot.js';
 
 /** One subscription to one key: a `watch`, a hook or a suspended render. */
@@ -13,20 +14,10 @@ export interface Watcher<V> extends Chained<Watcher<V>> {
   complete?(): void;
   /** False for a watcher that never causes a load. */
   readonly loads: boolean;
+  /** True for a suspended render, whose commit is not a new reader. */
+  readonly isHold?: boolean;
   /** The `version` of the last entry sent to it; -1 once it has left. */
   version: number;
-}
-
-/** A caller waiting for a load. It is settled inside the transaction that ends the wait. */
-export interface Waiter<K, V> {
-  resolve(value: V): void;
-  reject(error: unknown): void;
-  /** What loads for it if it has to move to a new load. */
-  loader: Loader<K, V>;
-  /** It came from `refresh`, so a value from storage or another tab will not do. */
-  anew?: boolean;
-  /** The load that it started, if any. */
-  started?: Load<K, V>;
 }
 
 /** The optimistic layers of a key, as the core sees them. Background reloads wait for them. */
@@ -55,7 +46,7 @@ export class Activity<K = unknown, V = unknown> {
   watchers = 0;
   /** How many of the watchers cause loads. */
   demand = 0;
-  /** How many of the watchers are suspended renders, whose commit is not a new reader. */
+  /** How many of the watchers are suspended renders. */
   holds = 0;
   /** Watchers, plus one for optimistic layers. A pinned key is never evicted. */
   pins = 0;
@@ -63,25 +54,18 @@ export class Activity<K = unknown, V = unknown> {
   /** The delegate is being asked to keep the value, and has not changed it yet. */
   asking = false;
 
+  // Only `loading/` writes these.
+
+  /** Whether and when the key loads. */
+  plan: Plan = IDLE;
+  /** Ends the plan's wait. */
+  timer?: ReturnType<typeof setTimeout>;
   /** The one load whose result may be stored. */
   load?: Load<K, V>;
   /** Callers who joined a load. The caller who started it is the load's `starter`. */
   waiters?: Waiter<K, V>[];
   /** How many loads have landed. */
   landings = 0;
-  /** Watchers want a load now, whatever the timers say. */
-  due = false;
-
-  error: unknown;
-  /** Failed attempts since the last success. */
-  failures = 0;
-  /** Failed attempts in this round of retries. */
-  attempts = 0;
-  retrying = false;
-  retryTimer?: ReturnType<typeof setTimeout>;
-  /** Retries ran out. The next attempt, if any, is at `nextTry`. */
-  failed = false;
-  nextTry?: number;
 
   /** Its neighbours among the cache's activities. */
   earlier?: Activity<K, V>;

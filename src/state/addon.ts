@@ -1,5 +1,5 @@
-import type { Load } from '../loading/types.js';
-import type { FilterParts } from '../store/select.js';
+import type { FilterParts } from '../api/filter.js';
+import type { Load } from './load.js';
 import type { Slot } from './slot.js';
 
 /** Why a stored value went. `drop` is the silent end of a stale one. */

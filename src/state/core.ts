@@ -1,35 +1,15 @@
 import { Subject, type Subscription } from 'rxjs';
-import type { Cache } from '../cache/cache.js';
-import type { Settings } from '../cache/options.js';
+import type { Cache, Counters } from '../api/cache.js';
+import type { CacheEvent } from '../api/events.js';
+import type { Settings } from '../api/options.js';
+import type { Scope, ScopeEvent } from '../api/scope.js';
 import { about } from '../errors.js';
-import type { Load } from '../loading/types.js';
-import type { Scope, ScopeEvent } from '../scope/scope.js';
-import type { CacheEvent } from '../streams/events.js';
 import type { Activity } from './activity.js';
 import type { Addon } from './addon.js';
 import { itemsOf, type Chain } from './chain.js';
+import type { Load } from './load.js';
 import { Slot } from './slot.js';
 import { addRow, Table } from './table.js';
-
-/** Running totals since the cache was made. */
-export interface Counters {
-  /** Reads and new subscriptions that found a fresh value. */
-  hits: number;
-  /** Reads and new subscriptions that found none. */
-  misses: number;
-  /** Calls of a loader, retries included. */
-  loads: number;
-  /** Calls of a loader that failed. */
-  loadErrors: number;
-  /** Half-lives reached. */
-  refreshes: number;
-  /** Entries removed to keep a limit. */
-  evictions: number;
-  /** Entries whose lifetime ran out. */
-  expirations: number;
-  /** Calls of `clear`. */
-  clears: number;
-}
 
 /** What the caches of one scope share. */
 export interface Home {

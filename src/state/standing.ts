@@ -1,3 +1,4 @@
+import type { Situation } from '../machine/events.js';
 import type { Core } from './core.js';
 import { STALE, UNSTORED, type Slot } from './slot.js';
 
@@ -45,16 +46,20 @@ export function isBlocked<K, V>(slot: Slot<K, V>, now: number): boolean {
   return !!slot.activity?.overlay && isShown(slot, now);
 }
 
-/** Whether the watchers of a slot need a load to start now. */
-export function wantsLoad<K, V>(slot: Slot<K, V>, now: number): boolean {
-  const { activity, core } = slot;
-  if (!activity?.demand || activity.load || !core.settings.load) return false;
-  if (isBlocked(slot, now)) return false;
-  if (activity.due) return true;
-  if (activity.retrying) return !activity.retryTimer && core.online;
+/** What the loading machine needs to know of a slot that has an activity. */
+export function situationOf<K, V>(slot: Slot<K, V>, now: number): Situation {
+  const { core } = slot;
+  const { demand, waiters } = slot.activity!;
+  const { load, autoRefresh } = core.settings;
   const isBlank = !isShown(slot, now);
-  const isOwed = activity.failed
-    ? now >= (activity.nextTry ?? Infinity)
-    : isBlank || slot.phase === STALE;
-  return isOwed && isAwake(core) && (isBlank || !!core.settings.autoRefresh);
+  return {
+    type: 'reviewed',
+    now,
+    isAwaited: !!waiters?.length,
+    isWanted: !!(demand && load) && !isBlocked(slot, now),
+    isBlank,
+    isStale: slot.phase === STALE,
+    isTimed: isAwake(core) && (isBlank || !!autoRefresh),
+    isOnline: core.online,
+  };
 }

@@ -1,34 +1,10 @@
+import type { Entry } from '../api/entry.js';
 import { isSameRecord } from '../keys/kinds.js';
+import { IDLE, isRetrying } from '../machine/plan.js';
+import { wantsLoad } from '../machine/step.js';
 import { STALE, type Slot } from '../state/slot.js';
-import { isFresh, isLive, isShown, wantsLoad } from '../state/standing.js';
+import { isFresh, isLive, isShown, situationOf } from '../state/standing.js';
 import { send } from '../state/transaction.js';
-
-/** What every entry has. An alias, so that users' declaration files can spell it out. */
-type EntryDetails = {
-  /** The error of the last load, once retries ran out. A ready entry can have one. */
-  readonly error: unknown;
-  /** The entry is ready, and a load is under way. */
-  readonly refreshing: boolean;
-  /** Attempts failed since the last success. */
-  readonly failures: number;
-  /** A retry is waiting for the network. */
-  readonly paused: boolean;
-  /** The value has expired, was invalidated or could not be stored. */
-  readonly stale: boolean;
-  /** The value shows changes that are not confirmed yet. */
-  readonly optimistic: boolean;
-  /** When the value was written, in epoch milliseconds. */
-  readonly updatedAt: number | undefined;
-  /** When the value expires, in epoch milliseconds; `Infinity` if it never does. */
-  readonly expiresAt: number | undefined;
-};
-
-/** The state of one key at one moment. `status` narrows `value`. */
-export type Entry<V> = (
-  | { readonly status: 'empty' | 'loading' | 'error'; readonly value: undefined }
-  | { readonly status: 'ready'; readonly value: V }
-) &
-  EntryDetails;
 
 /** The entry of a key that nothing is known about. */
 export const BLANK: Entry<never> = /* @__PURE__ */ Object.freeze({
@@ -64,22 +40,23 @@ function buildEntry<K, V>(slot: Slot<K, V>, now: number): Entry<V> {
   const { activity, core } = slot;
   const ready = isShown(slot, now);
   const live = isLive(slot);
-  const paused = !!activity?.retrying && !core.online;
+  const plan = activity?.plan ?? IDLE;
+  const paused = isRetrying(plan) && !core.online;
   const busy =
     !!activity &&
     (activity.load
       ? !live
-      : !!activity.waiters?.length || (activity.retrying && !paused) || wantsLoad(slot, now));
-  const failed = activity?.failed && (ready || !busy);
+      : (isRetrying(plan) && !paused) || wantsLoad(plan, situationOf(slot, now)));
+  const failed = plan.gaveUp && (ready || !busy);
   // A watched key with nothing to show is loading even while the load waits for the page.
   const awaited = busy || (activity?.demand && core.settings.load);
   const overlay = ready ? activity?.overlay : undefined;
   return {
     status: ready ? 'ready' : failed ? 'error' : awaited ? 'loading' : 'empty',
     value: overlay ? overlay.show(slot.value!) : ready ? slot.value : undefined,
-    error: failed ? activity.error : undefined,
+    error: failed ? plan.error : undefined,
     refreshing: ready && busy,
-    failures: activity?.failures ?? 0,
+    failures: plan.failures,
     paused,
     stale: ready && !isFresh(slot, now),
     optimistic: !!overlay,

@@ -12,7 +12,7 @@ import {
   type FilterParts,
   type Slot,
   type Snapshot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 
 // What `persist` and `share` both need to take in entries from outside.
 
@@ -56,20 +56,6 @@ export function wantsNewLoad<K, V>({ activity }: Slot<K, V>): boolean {
     !!activity?.load &&
     [activity.load.starter, ...(activity.waiters ?? [])].some((waiter) => waiter?.anew)
   );
-}
-
-/** Makes a change that is older than the slot's load, and so neither ends nor answers it. */
-export function behindLoad<K, V, T>({ activity }: Slot<K, V>, change: () => T): T {
-  if (!activity?.load) return change();
-  const { load, waiters } = activity;
-  activity.load = undefined;
-  activity.waiters = undefined;
-  try {
-    return change();
-  } finally {
-    activity.load ??= load;
-    if (waiters) activity.waiters = waiters.concat(activity.waiters ?? []);
-  }
 }
 
 /** Takes in many entries, inside a transaction, without their pushing out the cache's own. */

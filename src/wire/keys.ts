@@ -8,7 +8,7 @@ import {
   kindOf,
   message,
   type Core,
-} from '../internal.js';
+} from '../addon/exchange.js';
 import { decode, encode, type Reducers } from './values.js';
 
 /** An object that is neither an array nor one of the built-in kinds that keys may hold. */

@@ -6,7 +6,7 @@ import {
   type FilterParts,
   type Rule,
   type Slot,
-} from '../internal.js';
+} from '../addon/exchange.js';
 
 /** What `persist` offers to `share`, and to its own successor. */
 export interface Saver<K, V> {

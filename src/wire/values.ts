@@ -1,5 +1,5 @@
 import { parse, stringify, unflatten } from 'devalue';
-import { isPlain, isTypedArray } from '../internal.js';
+import { isPlain, isTypedArray } from '../addon/exchange.js';
 
 // Text that survives a trip to storage, to another tab or from a server. The tags written here
 // are found in stored records, so they can never change their meaning.

@@ -1,5 +1,8 @@
 import { ok, strictEqual } from 'node:assert';
-import { allSlots, coreOf, EMPTY, find, itemsOf, STALE, UNSTORED } from '../../src/internal.js';
+import { coreOf } from '../../src/cache/cache.js';
+import { itemsOf } from '../../src/state/chain.js';
+import { EMPTY, STALE, UNSTORED } from '../../src/state/slot.js';
+import { allSlots, find } from '../../src/store/trie.js';
 import { EXPIRED, RECENT } from '../../src/state/table.js';
 
 // The structures inside a cache at rest. A fault in one may take many more steps to show outside.

@@ -17,6 +17,9 @@ describe('the checker', () => {
   test.each([
     ['src/store/a.ts', "import { b } from '../cache/b.js'", 'src/cache/b.ts'],
     ['src/store/a.ts', "import { type B } from '../cache/b.js'", 'src/cache/b.ts'],
+    ['src/state/a.ts', "import type { B } from '../cache/b.js'", 'src/cache/b.ts'],
+    ['src/api/a.ts', "import type { B } from '../state/b.js'", 'src/state/b.ts'],
+    ['src/machine/a.ts', "import type { B } from '../state/b.js'", 'src/state/b.ts'],
     ['src/pages/a.ts', "import { b } from 'halflife-cache'", 'src/index.ts'],
     ['src/cache/a.ts', "import type { B } from '../persist/b.js'", 'src/persist/b.ts'],
     ['src/index.ts', "export * from './share/index.js'", 'src/share/index.ts'],
@@ -42,11 +45,11 @@ describe('the checker', () => {
     ).toEqual(['cycle: src/store/a.ts → src/store/b.tsx → src/store/c.ts → src/store/a.ts']);
   });
 
-  test('lets the parts of the core share types in any direction', () => {
+  test('lets the files of one part share types in any direction', () => {
     expect(
       faultsOf({
-        'src/cache/a.ts': "import { b } from '../state/b.js'",
-        'src/state/b.ts': "import type { A } from '../cache/a.js'",
+        'src/state/a.ts': "import { b } from './b.js'",
+        'src/state/b.ts': "import type { A } from './a.js'",
       }),
     ).toEqual([]);
   });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { coreOf } from '../../src/internal.js';
+import { coreOf } from '../../src/addon/exchange.js';
 import { advance, jumpClock, MINUTE, SECOND, withFakeClock } from '../support/cache.js';
 import { fakeOrigin, slowServer, valuesOf } from './origin.js';
 

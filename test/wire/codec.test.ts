@@ -1,6 +1,6 @@
 import { createCache } from 'halflife-cache';
 import { describe, expect, it } from 'vitest';
-import { coreOf } from '../../src/internal.js';
+import { coreOf } from '../../src/addon/exchange.js';
 import { decode, encode, encodeKey, idOf } from '../../src/wire/index.js';
 
 class Money {

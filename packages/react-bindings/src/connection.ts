@@ -2,7 +2,7 @@ import type { Cache } from 'halflife-cache';
 import { useContext, useRef } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
-import { checkOptions, coreOf, isComposite } from './internal.js';
+import { checkOptions, isComposite, optionsOf } from './internal.js';
 import { isSameList } from './same-list.js';
 import { CACHED_RULES, View, type CachedOptions } from './view.js';
 
@@ -23,7 +23,7 @@ class Connection<K, V, S> extends Binding<K, V> {
     options: CachedOptions<V, S> | undefined,
     committed: Connection<K, V, S> | undefined,
   ) {
-    const { hash, name } = coreOf(cache).settings;
+    const { hash, name } = optionsOf(cache);
     if (options !== undefined) checkOptions(name, options, CACHED_RULES);
     const isFlat = !hash && Array.isArray(key) && !key.some(isComposite);
     const identity = isFlat || keyIdentity(cache, key);

@@ -1,6 +1,6 @@
-import { rootScope, type Entry, type Scope } from 'halflife-cache';
+import { rootScope, type Cache, type Entry, type Scope } from 'halflife-cache';
 import { createContext, type Context } from 'react';
-import type { Core, Served, Slot } from './internal.js';
+import { scopeOf, type Served } from './internal.js';
 
 /** What `<CacheScope>` and `<Hydrate>` tell the hooks below them. */
 export interface Surroundings {
@@ -10,7 +10,7 @@ export interface Surroundings {
   /** What the states of the `<Hydrate>` elements above hold. */
   readonly served?: Served;
   /** The entry that a `<Hydrate>` above will give a watched key when it commits. */
-  readonly arriving?: <K, V>(slot: Slot<K, V>) => Entry<V> | undefined;
+  readonly arriving?: <K, V>(cache: Cache<K, V>, key: K) => Entry<V> | undefined;
 }
 
 export const SurroundingsContext: Context<Surroundings> =
@@ -22,6 +22,6 @@ export function isServer(): boolean {
 }
 
 /** Whether, on a server, this cache is one that every request would share by accident. */
-export function isOffLimits<K, V>(around: Surroundings, core: Core<K, V>): boolean {
-  return !around.scoped && core.home.scope === rootScope && !core.settings.global;
+export function isOffLimits<K, V>(around: Surroundings, cache: Cache<K, V>): boolean {
+  return !around.scoped && scopeOf(cache) === rootScope && !cache.options.global;
 }

@@ -1,13 +1,13 @@
-import type { Entry } from 'halflife-cache';
+import type { Cache, Entry } from 'halflife-cache';
 import {
-  attach,
-  detach,
-  find,
-  locate,
+  clearsOf,
+  isDisposed,
+  isWatched,
+  tokenOf,
   transact,
-  type Core,
-  type Slot,
-  type Watcher,
+  unwatch,
+  watchKey,
+  type Watch,
 } from './internal.js';
 import { duringRender } from './render-phase.js';
 
@@ -29,10 +29,10 @@ const holds = /* @__PURE__ */ new WeakMap<object, unknown>();
  *     suspend ─── key settles ─── render again ─── commit
  *     hold        wake React      finds the value   release (or 30 s after waking)
  */
-class Hold<K, V> implements Watcher<V> {
-  readonly loads = true;
-  version = 0;
-  readonly #slot: Slot<K, V>;
+class Hold<K, V> {
+  readonly #cache: Cache<K, V>;
+  readonly #watch: Watch<V>;
+  readonly #token: object;
   #woken?: Promise<void>;
   #resolve?: () => void;
   #timer?: ReturnType<typeof setTimeout>;
@@ -40,11 +40,11 @@ class Hold<K, V> implements Watcher<V> {
   #fresh?: Entry<V>;
   #clears = 0;
 
-  constructor(slot: Slot<K, V>) {
-    this.#slot = slot;
-    holds.set(slot, this);
-    attach(slot, this);
-    slot.activity!.holds++;
+  constructor(cache: Cache<K, V>, key: K) {
+    const next = (entry: Entry<V>): void => this.next(entry);
+    this.#cache = cache;
+    this.#watch = watchKey(cache, key, true, next, () => this.release(), true);
+    holds.set((this.#token = tokenOf(cache, key)!), this);
   }
 
   /** A promise that resolves when a render should try again. */
@@ -60,30 +60,24 @@ class Hold<K, V> implements Watcher<V> {
   next(entry: Entry<V>): void {
     if (entry.status === 'ready') this.#fresh = entry.stale ? undefined : entry;
     else if (!this.expired()) this.#fresh = undefined;
-    if (entry.status === 'ready') this.#clears = this.#slot.core.counters.clears;
+    if (entry.status === 'ready') this.#clears = clearsOf(this.#cache);
     if (entry.status !== 'loading' && this.#woken) this.#wake();
-  }
-
-  complete(): void {
-    this.release();
   }
 
   /** The value that a render waited for, if time alone has taken it away before the commit. */
   expired(): Entry<V> | undefined {
     const fresh = this.#fresh;
     const isLost =
-      fresh && Date.now() >= fresh.expiresAt! && this.#clears === this.#slot.core.counters.clears;
+      fresh && Date.now() >= fresh.expiresAt! && this.#clears === clearsOf(this.#cache);
     return isLost ? { ...fresh, stale: true, refreshing: true } : undefined;
   }
 
   release(): void {
-    const slot = this.#slot;
-    if (holds.get(slot) !== this) return;
-    holds.delete(slot);
+    if (holds.get(this.#token) !== this) return;
+    holds.delete(this.#token);
     clearTimeout(this.#timer);
     this.#resolve?.();
-    slot.activity!.holds--;
-    detach(slot, this);
+    unwatch(this.#watch);
   }
 
   #wake(): void {
@@ -99,21 +93,21 @@ class Hold<K, V> implements Watcher<V> {
 }
 
 /** The hold on a key, if a render has suspended on it. */
-export function holdOn<K, V>(core: Core<K, V>, key: K): Hold<K, V> | undefined {
-  const slot = find(core, key);
-  return slot && (holds.get(slot) as Hold<K, V> | undefined);
+export function holdOn<K, V>(cache: Cache<K, V>, key: K): Hold<K, V> | undefined {
+  const token = tokenOf(cache, key);
+  return token && (holds.get(token) as Hold<K, V> | undefined);
 }
 
 /** Holds and loads a key, and gives the promise for a render to suspend on. */
-export function suspendOn<K, V>(core: Core<K, V>, key: K): Promise<void> {
+export function suspendOn<K, V>(cache: Cache<K, V>, key: K): Promise<void> {
   const start = (): Promise<void> | undefined => {
-    if (core.disposed) return undefined;
-    const hold = holdOn(core, key) ?? transact(() => new Hold(locate(core, key)));
+    if (isDisposed(cache)) return undefined;
+    const hold = holdOn(cache, key) ?? transact(() => new Hold(cache, key));
     const woken = hold.wait();
-    hold.next(core.cache.entry(key));
+    hold.next(cache.entry(key));
     return woken;
   };
   // Mounted components must not hear of the load in the middle of this render.
-  const isWatched = !holdOn(core, key) && find(core, key)?.activity?.watchers;
-  return (isWatched ? undefined : duringRender(start)) ?? Promise.resolve().then(start);
+  const isShown = !holdOn(cache, key) && isWatched(cache, key);
+  return (isShown ? undefined : duringRender(start)) ?? Promise.resolve().then(start);
 }

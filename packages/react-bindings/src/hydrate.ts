@@ -36,8 +36,8 @@ export function Hydrate({ state, children }: HydrateProps): ReactElement {
     const inner: Surroundings = {
       scope,
       scoped: outer.scoped || isUnscoped,
-      served: (core, key) => served(core, key) ?? outer.served?.(core, key),
-      arriving: (slot) => delivery.arriving(slot) ?? outer.arriving?.(slot),
+      served: (cache, key) => served(cache, key) ?? outer.served?.(cache, key),
+      arriving: (cache, key) => delivery.arriving(cache, key) ?? outer.arriving?.(cache, key),
     };
     return [inner, delivery] as const;
   }, [outer, state, onServer]);

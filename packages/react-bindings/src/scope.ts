@@ -8,7 +8,7 @@ import {
   type ReactNode,
 } from 'react';
 import { isOffLimits, isServer, SurroundingsContext } from './context.js';
-import { coreOf, homeOf } from './internal.js';
+import { checkedScope, optionsOf } from './internal.js';
 
 /** The props of `<CacheScope>`. */
 export interface CacheScopeProps {
@@ -19,7 +19,7 @@ export interface CacheScopeProps {
 
 /** Makes the hooks below it use one scope's instances of their caches. */
 export function CacheScope({ scope, children }: CacheScopeProps): ReactElement {
-  const value = useMemo(() => ({ scope: homeOf(scope).scope, scoped: true }), [scope]);
+  const value = useMemo(() => ({ scope: checkedScope(scope), scoped: true }), [scope]);
   return createElement(SurroundingsContext.Provider, { value }, children);
 }
 
@@ -40,11 +40,10 @@ export function useScope(): Scope {
 
 /** The nearest scope's instance of a cache, to read and write in handlers and effects. */
 export function useCache<K, V>(cache: Cache<K, V>): Cache<K, V> {
+  // The root scope would hand back whatever it is given.
+  optionsOf(cache);
   const around = useContext(SurroundingsContext);
-  const needsBlank = useIsServer() && isOffLimits(around, coreOf(cache));
+  const needsBlank = useIsServer() && isOffLimits(around, cache);
   const { scope } = around;
-  return useMemo(
-    () => (needsBlank ? createScope() : scope).of(coreOf(cache).cache),
-    [needsBlank, scope, cache],
-  );
+  return useMemo(() => (needsBlank ? createScope() : scope).of(cache), [needsBlank, scope, cache]);
 }

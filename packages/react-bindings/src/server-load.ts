@@ -1,7 +1,7 @@
 import { rootScope, type Entry, type Scope } from 'halflife-cache';
 import { keyIdentity, type Binding } from './binding.js';
 import { HOLD_TIME, later } from './hold.js';
-import { BLANK, message } from './internal.js';
+import { about, BLANK, clearsOf } from './internal.js';
 
 /** Outside any scope all requests share an outcome, so it is kept just long enough to render. */
 const SHARED_HOLD_TIME = 1000;
@@ -27,12 +27,11 @@ function attemptsOf(scope: Scope, cache: object): Map<unknown, Attempt> {
 
 /** Gives a server render a key's entry, or suspends it for one load, with no retries. */
 export function loadOnServer<K, V>(binding: Binding<K, V>): Entry<V> {
-  const { core, around } = binding;
-  const { cache, counters } = core;
+  const { cache, around } = binding;
   const key = binding.key as K;
   if (!binding.isUsable()) {
     const remedy = 'wrap each request in <CacheScope>, or make the cache global if all may see it';
-    throw new Error(message(core, `useCachedSuspense has no scope on this server; ${remedy}`));
+    throw new Error(`${about(cache.name)}useCachedSuspense has no scope on this server; ${remedy}`);
   }
   const entry = cache.entry(key);
   if (entry.status === 'ready' && !entry.stale) return { ...entry, refreshing: false };
@@ -40,7 +39,7 @@ export function loadOnServer<K, V>(binding: Binding<K, V>): Entry<V> {
   const byKey = attemptsOf(around.scope, cache);
   const identity = keyIdentity(cache, key);
   const known = byKey.get(identity);
-  if (known?.clears === counters.clears && Date.now() < known.until) {
+  if (known?.clears === clearsOf(cache) && Date.now() < known.until) {
     if (!known.outcome) throw known.settled;
     return { ...BLANK, status: 'ready', value: known.outcome() as V, stale: true };
   }
@@ -53,7 +52,7 @@ export function loadOnServer<K, V>(binding: Binding<K, V>): Entry<V> {
     later(() => byKey.get(identity) === attempt && byKey.delete(identity), SHARED_HOLD_TIME);
   };
   const attempt: Attempt = {
-    clears: counters.clears,
+    clears: clearsOf(cache),
     until: Infinity,
     settled: cache.getOrLoad(key).then(
       (value) => settle(() => value),

@@ -2,7 +2,7 @@ import type { Cache } from 'halflife-cache';
 import { useContext, useEffect, useMemo, useSyncExternalStore } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
-import { about, checkOptions, coreOf, describe, send, transact } from './internal.js';
+import { about, checkOptions, describe, optionsOf, send, transact } from './internal.js';
 import { isSameList } from './same-list.js';
 import { CACHED_RULES, View, type CachedEntry, type CachedOptions } from './view.js';
 
@@ -108,7 +108,7 @@ export function useCachedMany<K, V, S = V>(
   keys: readonly KeyOrSkip<NoInfer<K>>[],
   options?: CachedOptions<V, S>,
 ): readonly CachedEntry<V, S>[] {
-  const { name } = coreOf(cache).settings;
+  const { name } = optionsOf(cache);
   if (!Array.isArray(keys)) {
     throw new TypeError(
       `${about(name)}useCachedMany needs an array of keys, not ${describe(keys)}`,

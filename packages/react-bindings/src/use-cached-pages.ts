@@ -21,11 +21,11 @@ function pagingOf<K, V extends Pages>(binding: Binding<K, V>): Paging {
   let pending = 0;
   const count = (step: number): void => {
     paging.loadingMore = (pending += step) > 0;
-    if (binding.slot) binding.next();
+    binding.notify?.();
   };
   const counted = (extend: typeof loadMore) => (): Promise<void> => {
     if (!binding.isUsable()) return Promise.resolve();
-    const done = extend(binding.core.cache, binding.key as K);
+    const done = extend(binding.cache, binding.key as K);
     const end = (): void => count(-1);
     count(1);
     done.then(end, end);

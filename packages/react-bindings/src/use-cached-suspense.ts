@@ -3,7 +3,15 @@ import { useEffect, useMemo, useSyncExternalStore } from 'react';
 import { skip, type Binding } from './binding.js';
 import { isServer } from './context.js';
 import { holdOn, suspendOn } from './hold.js';
-import { checkOptions, coreOf, describe, FUNCTION, message, servedTo } from './internal.js';
+import {
+  about,
+  checkOptions,
+  describe,
+  FUNCTION,
+  isDisposed,
+  optionsOf,
+  servedTo,
+} from './internal.js';
 import { useIsServer } from './scope.js';
 import { loadOnServer } from './server-load.js';
 import { useConnection } from './connection.js';
@@ -15,26 +23,32 @@ export type ReadyEntry<V, S = V> = CachedEntry<V, S> & { readonly status: 'ready
 /** The key's entry, or the one that a suspended render waited for if that has expired since. */
 function heldEntry<K, V>(binding: Binding<K, V>): Entry<V> {
   const entry = binding.entry();
-  return (entry.status === 'loading' && holdOn(binding.core, binding.key as K)?.expired()) || entry;
+  return (
+    (entry.status === 'loading' && holdOn(binding.cache, binding.key as K)?.expired()) || entry
+  );
 }
 
 /** A server that suspended rendered a value, so without one in a state the cache is the best guess. */
 function hydratingEntry<K, V>(binding: Binding<K, V>): Entry<V> {
   const entry = binding.serverEntry();
   if (entry.status === 'ready' || isServer()) return entry;
-  return servedTo.get(binding.around.scope)?.(binding.core, binding.key as K) ?? heldEntry(binding);
+  return (
+    servedTo.get(binding.around.scope)?.(binding.cache, binding.key as K) ?? heldEntry(binding)
+  );
 }
 
 /** What a render throws for a key with no value: a promise to suspend on, or an error. */
 function interruption<K, V>(binding: Binding<K, V>): unknown {
-  const { core } = binding;
+  const { cache } = binding;
   const key = binding.key as K;
   const { status, error } = binding.entry();
   if (status === 'error') return error;
-  if (status !== 'empty') return suspendOn(core, key);
-  if (core.disposed) return new Error(message(core, 'it was disposed'));
+  if (status !== 'empty') return suspendOn(cache, key);
+  if (isDisposed(cache)) return new Error(`${about(cache.name)}it was disposed`);
   const remedy = 'give the cache a load option, or use useCached';
-  return new TypeError(message(core, `no value or loader for key ${describe(key)}; ${remedy}`));
+  return new TypeError(
+    `${about(cache.name)}no value or loader for key ${describe(key)}; ${remedy}`,
+  );
 }
 
 /**
@@ -46,10 +60,10 @@ export function useCachedSuspense<K, V, S = V>(
   key: NoInfer<K>,
   options?: Pick<CachedOptions<V, S>, 'select'>,
 ): ReadyEntry<V, S> {
-  const { name } = coreOf(cache).settings;
+  const { name } = optionsOf(cache);
   if (options !== undefined) checkOptions(name, options, { select: FUNCTION });
   if (key === skip) {
-    throw new TypeError(message(coreOf(cache), 'useCachedSuspense cannot skip; use useCached'));
+    throw new TypeError(`${about(name)}useCachedSuspense cannot skip; use useCached`);
   }
   const { view, subscribe } = useConnection(cache, key, options);
   const { binding } = view;
@@ -64,12 +78,12 @@ export function useCachedSuspense<K, V, S = V>(
   const onServer = useIsServer();
   // After every commit, as a mounted component can suspend again.
   useEffect(() => {
-    const hold = holdOn(binding.core, binding.key as K);
+    const hold = holdOn(binding.cache, binding.key as K);
     if (!hold) return;
     // Not at once: StrictMode is about to unsubscribe for a moment, which could lose the value.
     queueMicrotask(() => {
       hold.release();
-      if (binding.slot) binding.next();
+      binding.notify?.();
     });
   });
   if (result.status === 'ready') return result;

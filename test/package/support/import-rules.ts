@@ -2,10 +2,12 @@ import { posix } from 'node:path';
 import ts from 'typescript';
 import { entryPoints, sourceOf } from './project';
 
-/** The parts of the core, lowest first. At run time each may import only those before it. */
+/** The parts of the core, lowest first. Each may import only those before it, types included. */
 const CORE = [
   'errors',
+  'api',
   'keys',
+  'machine',
   'state',
   'streams',
   'store',
@@ -16,11 +18,11 @@ const CORE = [
   'loaders',
   'pages',
   'mutations',
+  'addon',
   'index',
-  'internal',
 ];
 
-const DOORS = ['index', 'internal'];
+const DOORS = ['index', 'addon'];
 
 /** What each part outside the core may import, types included. */
 const OUTER: Record<string, string[]> = {
@@ -69,12 +71,12 @@ function importsOf(path: string, sources: Map<string, string>) {
   return imports;
 }
 
-function isAllowed(path: string, { target, runs }: Import) {
+function isAllowed(path: string, { target }: Import) {
   const from = partOf(path);
   const to = partOf(target);
   if (from === to) return true;
   if (!CORE.includes(from)) return OUTER[from]?.includes(to);
-  return to === 'rxjs' || (CORE.includes(to) && (!runs || CORE.indexOf(to) < CORE.indexOf(from)));
+  return to === 'rxjs' || (CORE.includes(to) && CORE.indexOf(to) < CORE.indexOf(from));
 }
 
 function cyclesOf(graph: Map<string, Import[]>) {

@@ -1,5 +1,4 @@
 import type { Cache, CacheStats, Scope } from 'halflife-cache';
-import { coreOf } from '../../internal.js';
 import { handleOf, type Handle } from './handle.js';
 import { titleOf, type Recorder } from './recorder.js';
 
@@ -19,15 +18,15 @@ export interface CacheSummary {
 /** The scope's caches, oldest first. */
 export function summarize(scope: Scope, recorder: Recorder): CacheSummary[] {
   return scope.caches().map((cache) => {
-    const { entryLimit, byteLimit } = coreOf(cache);
+    const { maxEntries, maxBytes } = cache.options;
     return {
       handle: handleOf(cache),
       title: titleOf(cache),
       enabled: cache.options.enabled,
       count: cache.count,
-      entryLimit,
+      entryLimit: maxEntries || Infinity,
       bytes: cache.bytes,
-      byteLimit,
+      byteLimit: maxBytes || Infinity,
       stats: cache.stats(),
       hitRates: recorder.hitRates(cache),
     };

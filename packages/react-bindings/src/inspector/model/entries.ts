@@ -1,12 +1,10 @@
 import type { Cache, Entry } from 'halflife-cache';
-import { allSlots, coreOf, EMPTY, entryOf, UNSTORED, type Slot } from '../../internal.js';
+import { inspect, placesOf, type Inspected, type Place } from '../../internal.js';
 import { estimateSize } from './estimate.js';
 import { formatBytes, formatDuration, matcherFor } from './format.js';
 import { handleOf, type Handle } from './handle.js';
 import { preview } from './preview.js';
 import { treeLines, type OpenBranches, type TreeLine } from './tree.js';
-
-// Slots are read directly, because the public calls list only fresh entries and hide watchers.
 
 const KEY_LENGTH = 300;
 const NO_TAGS: readonly string[] = [];
@@ -26,7 +24,7 @@ export type Status =
 
 /** One entry at one moment, as text and numbers. */
 export interface EntryRow {
-  readonly handle: Handle<Slot>;
+  readonly handle: Handle<Place>;
   readonly key: string;
   readonly status: Status;
   readonly watchers: number;
@@ -46,33 +44,32 @@ export interface EntryDetails extends EntryRow {
   readonly lines: readonly TreeLine[];
 }
 
-const watchersOf = (slot: Slot): number => slot.activity?.watchers ?? 0;
-const deadlineOf = (slot: Slot): number =>
-  slot.phase === EMPTY ? Number.MAX_VALUE : Math.min(slot.expiresAt, Number.MAX_VALUE);
+const deadlineOf = ({ value, expiresAt }: Inspected): number =>
+  value === undefined ? Number.MAX_VALUE : Math.min(expiresAt, Number.MAX_VALUE);
 
 /** The orders of the table, by the name that each is offered under. */
 export const ORDERS = {
-  'Watched first': (a: Slot, b: Slot): number =>
-    Math.sign(watchersOf(b)) - Math.sign(watchersOf(a)),
-  'Last written': (a: Slot, b: Slot): number => b.updatedAt - a.updatedAt,
-  'Next to expire': (a: Slot, b: Slot): number => deadlineOf(a) - deadlineOf(b),
+  'Watched first': (a: Inspected, b: Inspected): number =>
+    Math.sign(b.watchers) - Math.sign(a.watchers),
+  'Last written': (a: Inspected, b: Inspected): number => b.updatedAt - a.updatedAt,
+  'Next to expire': (a: Inspected, b: Inspected): number => deadlineOf(a) - deadlineOf(b),
 };
 
 /** The name of an order. */
 export type Order = keyof typeof ORDERS;
 
-const keyTexts = /* @__PURE__ */ new WeakMap<Slot, string>();
+const keyTexts = /* @__PURE__ */ new WeakMap<Place, string>();
 
-function keyTextOf(slot: Slot): string {
-  let text = keyTexts.get(slot);
-  if (text === undefined) keyTexts.set(slot, (text = preview(slot.key, KEY_LENGTH)));
+function keyTextOf(place: Place, key: unknown): string {
+  let text = keyTexts.get(place);
+  if (text === undefined) keyTexts.set(place, (text = preview(key, KEY_LENGTH)));
   return text;
 }
 
-function statusOf(slot: Slot, entry: Entry<unknown>): Status {
+function statusOf({ cache, entry, value }: Inspected): Status {
   if (entry.paused) return 'paused';
-  if (entry.status === 'empty' && slot.phase !== EMPTY) {
-    return slot.core.open ? 'expired' : 'disabled';
+  if (entry.status === 'empty' && value !== undefined) {
+    return cache.options.enabled ? 'expired' : 'disabled';
   }
   if (entry.status !== 'ready') return entry.status;
   if (entry.optimistic) return 'optimistic';
@@ -82,79 +79,76 @@ function statusOf(slot: Slot, entry: Entry<unknown>): Status {
 }
 
 /** The entries whose key, tags and status hold every word of `query`. Ties are newest first. */
-export function listEntries(handle: Handle<Cache>, query: string, order: Order): Handle<Slot>[] {
+export function listEntries(handle: Handle<Cache>, query: string, order: Order): Handle<Place>[] {
   const cache = handle.target.deref();
-  let slots = cache ? allSlots(coreOf(cache)).reverse() : [];
+  const places = cache ? placesOf(cache).reverse() : [];
+  let found = places.map((place) => ({ place, seen: inspect(place)! }));
   if (query.trim()) {
     const matches = matcherFor(query);
-    const now = Date.now();
-    slots = slots.filter((slot) =>
-      matches(
-        `${keyTextOf(slot)} ${slot.tags?.join(' ') ?? ''} ${statusOf(slot, entryOf(slot, now))}`,
-      ),
+    found = found.filter(({ place, seen }) =>
+      matches(`${keyTextOf(place, seen.key)} ${seen.tags?.join(' ') ?? ''} ${statusOf(seen)}`),
     );
   }
-  return slots.sort(ORDERS[order]).map(handleOf);
+  return found.sort((a, b) => ORDERS[order](a.seen, b.seen)).map(({ place }) => handleOf(place));
 }
 
-function slotInUse(handle: Handle<Slot>): Slot | undefined {
-  const slot = handle.target.deref();
-  return slot && (slot.phase !== EMPTY || slot.activity) ? slot : undefined;
+function lookAt(handle: Handle<Place>): Inspected | undefined {
+  const place = handle.target.deref();
+  return place && inspect(place);
 }
 
-function lifeOf(slot: Slot, entry: Entry<unknown>): Pick<EntryRow, 'share' | 'timeLeft'> {
-  if (slot.phase === EMPTY) return { share: undefined, timeLeft: '' };
-  if (slot.activity?.load?.live && !entry.stale) return { share: undefined, timeLeft: 'live' };
-  const left = entry.stale ? 0 : slot.expiresAt - Date.now();
+function lifeOf(seen: Inspected): Pick<EntryRow, 'share' | 'timeLeft'> {
+  const { stale } = seen.entry;
+  if (seen.value === undefined) return { share: undefined, timeLeft: '' };
+  if (seen.isLive && !stale) return { share: undefined, timeLeft: 'live' };
+  const left = stale ? 0 : seen.expiresAt - Date.now();
   if (left === Infinity) return { share: undefined, timeLeft: '∞' };
   if (left <= 0) return { share: 0, timeLeft: 'ended' };
-  const steps = Math.ceil((BAR_STEPS * left) / slot.lifetime);
+  const steps = Math.ceil((BAR_STEPS * left) / seen.lifetime);
   return { share: Math.min(1, steps / BAR_STEPS), timeLeft: formatDuration(left) };
 }
 
-function sizeOf(slot: Slot): string {
-  if (slot.phase === EMPTY) return '';
-  const isMeasured = slot.core.sized && slot.phase < UNSTORED;
-  return isMeasured ? formatBytes(slot.size) : estimateSize(slot.value);
+function sizeOf({ value, size }: Inspected): string {
+  if (value === undefined) return '';
+  return size === undefined ? estimateSize(value) : formatBytes(size);
 }
 
 /** A row of the table, unless the entry has gone. */
-export function readRow(handle: Handle<Slot>): EntryRow | undefined {
-  const slot = slotInUse(handle);
-  if (!slot) return undefined;
-  const entry = entryOf(slot);
+export function readRow(handle: Handle<Place>): EntryRow | undefined {
+  const seen = lookAt(handle);
+  if (!seen) return undefined;
   return {
     handle,
-    key: keyTextOf(slot),
-    status: statusOf(slot, entry),
-    watchers: watchersOf(slot),
-    size: sizeOf(slot),
-    tags: slot.tags ?? NO_TAGS,
-    ...lifeOf(slot, entry),
+    key: keyTextOf(handle.target.deref()!, seen.key),
+    status: statusOf(seen),
+    watchers: seen.watchers,
+    size: sizeOf(seen),
+    tags: seen.tags ?? NO_TAGS,
+    ...lifeOf(seen),
   };
 }
 
 /** The details of an entry, unless it has gone. */
 export function readDetails(
-  handle: Handle<Slot>,
+  handle: Handle<Place>,
   branches: OpenBranches,
 ): EntryDetails | undefined {
-  const slot = slotInUse(handle);
-  if (!slot) return undefined;
-  const entry = entryOf(slot);
-  const hasValue = slot.phase !== EMPTY;
+  const seen = lookAt(handle);
+  if (!seen) return undefined;
+  const { cache, entry, value } = seen;
+  const hasValue = value !== undefined;
   return {
     ...readRow(handle)!,
-    canLoad: !!slot.core.settings.load,
-    updatedAt: hasValue ? slot.updatedAt : undefined,
+    canLoad: !!cache.options.load,
+    updatedAt: hasValue ? seen.updatedAt : undefined,
     failures: entry.failures,
     error: entry.error === undefined ? undefined : preview(entry.error, KEY_LENGTH),
-    lines: hasValue ? treeLines(entry.optimistic ? entry.value : slot.value, branches) : [],
+    lines: hasValue ? treeLines(entry.optimistic ? entry.value : value, branches) : [],
   };
 }
 
 /** Makes the public call of that name for an entry's key. */
-export function actOnEntry(handle: Handle<Slot>, call: 'refresh' | 'invalidate' | 'delete'): void {
-  const slot = slotInUse(handle);
-  void slot?.core.cache[call](slot.key);
+export function actOnEntry(handle: Handle<Place>, call: 'refresh' | 'invalidate' | 'delete'): void {
+  const seen = lookAt(handle);
+  void seen?.cache[call](seen.key);
 }

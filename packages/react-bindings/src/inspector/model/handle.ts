@@ -10,7 +10,7 @@ export interface Handle<T extends object> {
 const handles = /* @__PURE__ */ new WeakMap<object, Handle<object>>();
 let lastId = 0;
 
-/** The handle of a cache or a slot. */
+/** The handle of a cache or a place. */
 export function handleOf<T extends object>(target: T): Handle<T> {
   let handle = handles.get(target);
   if (!handle) handles.set(target, (handle = { id: ++lastId, target: new WeakRef(target) }));

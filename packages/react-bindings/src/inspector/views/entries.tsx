@@ -1,5 +1,5 @@
 import { useRef, useState, type ReactElement } from 'react';
-import type { Slot } from '../../internal.js';
+import type { Place } from '../../internal.js';
 import type { CacheSummary } from '../model/caches.js';
 import { listEntries, ORDERS, type Order } from '../model/entries.js';
 import { formatCount } from '../model/format.js';
@@ -17,7 +17,7 @@ interface EntriesProps {
 export function Entries({ cache, onChange }: EntriesProps): ReactElement {
   const [query, setQuery] = useState('');
   const [order, setOrder] = useState<Order>('Watched first');
-  const [selected, select] = useState<Handle<Slot>>();
+  const [selected, select] = useState<Handle<Place>>();
   const list = useRef<HTMLDivElement>(null);
   const entries = listEntries(cache.handle, query, order);
 

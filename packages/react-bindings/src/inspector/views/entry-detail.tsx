@@ -1,5 +1,5 @@
 import { useState, type ReactElement } from 'react';
-import type { Slot } from '../../internal.js';
+import type { Place } from '../../internal.js';
 import { actOnEntry, readDetails } from '../model/entries.js';
 import { formatTime } from '../model/format.js';
 import type { Handle } from '../model/handle.js';
@@ -9,7 +9,7 @@ import { Tags } from './entry-table.js';
 import { ValueTree } from './value-tree.js';
 
 interface EntryDetailProps {
-  entry: Handle<Slot>;
+  entry: Handle<Place>;
   onChange(): void;
   onClose(): void;
 }

@@ -1,5 +1,5 @@
 import { memo, useId, type KeyboardEvent, type ReactElement } from 'react';
-import type { Slot } from '../../internal.js';
+import type { Place } from '../../internal.js';
 import { readRow, type EntryRow, type Status } from '../model/entries.js';
 import type { Handle } from '../model/handle.js';
 import { useRowWindow } from './hooks.js';
@@ -21,9 +21,9 @@ const TAGS_IN_A_ROW = 3;
 
 interface EntryTableProps {
   label: string;
-  entries: readonly Handle<Slot>[];
-  selected: Handle<Slot> | undefined;
-  onSelect(entry: Handle<Slot> | undefined): void;
+  entries: readonly Handle<Place>[];
+  selected: Handle<Place> | undefined;
+  onSelect(entry: Handle<Place> | undefined): void;
 }
 
 /** One tab stop: the focus stays on the table, because rows come and go as it scrolls. */

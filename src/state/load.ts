@@ -1,26 +1,20 @@
-import type { Observable, Subscription } from 'rxjs';
-import type { Scope } from '../scope/scope.js';
-import type { Waiter } from '../state/activity.js';
-import type { Chained } from '../state/chain.js';
-import type { Slot } from '../state/slot.js';
-import type { FilterParts } from '../store/select.js';
+import type { Subscription } from 'rxjs';
+import type { FilterParts } from '../api/filter.js';
+import type { Loader } from '../api/loader.js';
+import type { Chained } from './chain.js';
+import type { Slot } from './slot.js';
 
-/** What a loader is given beside the key. */
-export interface LoadContext {
-  /** Aborts when the result is no longer wanted. A loader that never reads it is left to finish. */
-  readonly signal: AbortSignal;
-  /** The old value, if any. Typed `unknown`, so that the value type is inferred from the loader. */
-  readonly previous: unknown;
-  /** The cache's scope, whose `context` may hold a request's credentials. */
-  readonly scope: Scope;
-  /** Gives this result a lifetime in milliseconds, in place of the policy's. Zero is expired. */
-  readonly expireIn: (milliseconds: number) => void;
-  /** Gives this result a deadline, as a `Date` or epoch milliseconds, in place of the policy's. */
-  readonly expireAt: (date: Date | number) => void;
+/** A caller waiting for a load. It is settled inside the transaction that ends the wait. */
+export interface Waiter<K, V> {
+  resolve(value: V): void;
+  reject(error: unknown): void;
+  /** What loads for it if it has to move to a new load. */
+  loader: Loader<K, V>;
+  /** It came from `refresh`, so a value from storage or another tab will not do. */
+  anew?: boolean;
+  /** The load that it started, if any. */
+  started?: Load<K, V>;
 }
-
-/** Fetches the value of a key. An Observable is a live source, whose later values update it. */
-export type Loader<K, V> = (key: K, context: LoadContext) => V | PromiseLike<V> | Observable<V>;
 
 /** One call of a loader. Its result may be stored only while it is its activity's `load`. */
 export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {

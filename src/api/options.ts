@@ -1,7 +1,6 @@
-import type { Delegate } from '../expiry/delegate.js';
-import type { ExpiryPolicy } from '../expiry/policy.js';
-import type { Environment } from '../loading/environment.js';
-import type { Loader } from '../loading/types.js';
+import type { Observable } from 'rxjs';
+import type { Delegate, ExpiryPolicy } from './expiry.js';
+import type { Loader } from './loader.js';
 
 /** The options of `createCache`. All times are in milliseconds. */
 export interface CacheOptions<K, V> {
@@ -56,3 +55,35 @@ export type Settings<K, V> = Readonly<
 
 /** What `configure` may change. An option set to `undefined` goes back to its default. */
 export type OptionChanges<K, V> = Omit<CacheOptions<K, V>, 'hash' | 'global'>;
+
+/** Tells a cache about the page. Each stream should give its current state on subscription. */
+export interface Environment {
+  /** Whether the app is on screen. Default: the document's visibility, or true without one. */
+  visible$?: Observable<boolean>;
+  /** Whether there is a network. Default: `navigator.onLine`, or true without it. */
+  online$?: Observable<boolean>;
+}
+
+/** Options of one write. Give `lifetime` or `until`, not both. */
+export interface WriteOptions {
+  /** How long the value is fresh, in milliseconds; 0 or `Infinity`: for ever. Default: the policy. */
+  lifetime?: number;
+  /** When the value expires. `null` or a time not in the future deletes. Default: the policy. */
+  until?: Date | number | null;
+  /** The entry's tags. Default: those of the cache's `tags` option. */
+  tags?: readonly string[];
+}
+
+/** Options of `getOrLoad`. */
+export interface LoadOptions<K, V> {
+  /** Loads in place of the cache's own loader, if this call starts the load. */
+  load?: Loader<K, V>;
+  /** Rejects this caller alone. The load goes on while anyone else waits. */
+  signal?: AbortSignal;
+}
+
+/** Options of `watch` and `watchValue`. */
+export interface WatchOptions {
+  /** False watches without ever causing a load. Default: true. */
+  load?: boolean;
+}

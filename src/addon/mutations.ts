@@ -1,0 +1,3 @@
+// How hooks and the outbox run mutations.
+
+export * from '../mutations/index.js';
