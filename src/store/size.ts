@@ -12,29 +12,29 @@ const OBJECT_HEADER = 16;
  * parts and cycles count once. Getters are not run.
  */
 export function sizeInBytes(value: unknown, seen: Set<unknown> = new Set()): number {
-  let total = 0;
-  const pending = [value];
+  // Nothing refers to the value itself.
+  let total = -WORD;
+  const pending: object[] = [];
   const add = (part: unknown): void => {
     total += WORD;
-    pending.push(part);
+    if (typeof part === 'string') total += part.length * 2;
+    else if (typeof part !== 'object' || !part) total += WORD;
+    // One look-up, where `has` and `add` would take two.
+    else if (seen.size < seen.add(part).size) pending.push(part);
   };
-  while (pending.length) {
-    const item = pending.pop();
-    if (typeof item === 'string') total += item.length * 2;
-    else if (typeof item !== 'object' || !item) total += WORD;
-    else if (!seen.has(item)) {
-      seen.add(item);
-      const own = (item as { [byteSize]?: (seen: Set<unknown>) => number })[byteSize];
-      const bytes = typeof own === 'function' ? own.call(item, seen) : measureShell(item, add);
-      total += bytes;
-    }
+  add(value);
+  for (let item; (item = pending.pop());) {
+    const own = (item as { [byteSize]?: (seen: Set<unknown>) => number })[byteSize];
+    const bytes = typeof own === 'function' ? own.call(item, seen) : measureShell(item, add);
+    total += bytes;
   }
   return total;
 }
 
 /** The bytes of an object itself. What it refers to goes to `add`. */
 function measureShell(item: object, add: (part: unknown) => void): number {
-  const kind = kindOf(item);
+  const isArray = Array.isArray(item);
+  const kind = isArray || Object.getPrototypeOf(item) === Object.prototype ? '' : kindOf(item);
   if (ArrayBuffer.isView(item) || kind.endsWith('ArrayBuffer')) {
     return OBJECT_HEADER + (item as ArrayBuffer).byteLength;
   }
@@ -42,7 +42,7 @@ function measureShell(item: object, add: (part: unknown) => void): number {
   if (kind === 'Date') return OBJECT_HEADER + WORD;
   if (kind === 'Set') (item as Set<unknown>).forEach(add);
   if (kind === 'Map') for (const pair of item as Map<unknown, unknown>) pair.forEach(add);
-  for (const name of Array.isArray(item) ? indexesOf(item) : Object.keys(item)) {
+  for (const name of isArray ? indexesOf(item) : Object.keys(item)) {
     if (typeof name === 'string') add(name);
     add(Object.getOwnPropertyDescriptor(item, name)?.value);
   }

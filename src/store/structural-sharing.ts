@@ -1,56 +1,181 @@
-import { indexesOf, isPlain, kindOf, type Fields } from '../keys/kinds.js';
+import { isPlain, kindOf, type Fields } from '../keys/kinds.js';
 
 /** Deeper parts are taken as they are, so that the stack cannot overflow. */
 const MAX_DEPTH = 500;
 
-/** An object of the new value that has been met: with which old one, and what stands for it. */
+/** A part of more objects than this costs more to walk again than to remember. */
+const LARGE = 99;
+
+/** A part is tried against only so many counterparts, or a graph could take exponential time. */
+const MAX_WALKS = 4;
+
+/** An object of the new value that is being walked. */
 interface Visit {
-  old: unknown;
-  result: unknown;
-  /** Still being walked, so meeting it again is a cycle. */
-  open: boolean;
+  next: object;
+  parent: Visit | undefined;
+  /** Made only when a part must be replaced, or a cycle must close on it. */
+  copy: Fields | undefined;
 }
 
 /**
- * Gives `next`, with every plain object, array and date that is deeply equal to its counterpart in
- * `old` replaced by that counterpart. Neither argument is changed.
+ * Large results that were searched for symbol keys throughout, and had none. That search is the
+ * dearest step of a walk, so it is left out when such a result comes back as the old value.
+ */
+const symbolFree = /* @__PURE__ */ new WeakSet<object>();
+
+// The state of the walk. If a getter starts another, this one goes on with no shortcuts.
+let wasSymbolFree = false;
+let isSymbolFree = false;
+let walked = 0;
+/** For parts that several paths lead to. Small, equal ones are walked again instead. */
+let results: Map<object, [old: object, result: object, walks: number]> | undefined;
+
+/**
+ * Gives `next`, with every plain object, array, date, `Map` and `Set` that is deeply equal to its
+ * counterpart in `old` replaced by that counterpart. An array item's counterpart is the old item
+ * with its `id`, or else the one in its place. Neither argument is changed.
  */
 export function shareStructure<T>(old: unknown, next: T): T {
-  return share(old, next, 0) as T;
+  if (!old) return next;
+  wasSymbolFree = symbolFree.has(old);
+  isSymbolFree = true;
+  try {
+    const result = share(old, next);
+    if (isSymbolFree && walked > LARGE) symbolFree.add(result as object);
+    return result as T;
+  } finally {
+    wasSymbolFree = isSymbolFree = false;
+    walked = 0;
+    results = undefined;
+  }
 }
 
-function share(old: unknown, next: unknown, depth: number, seen?: Map<unknown, Visit>): unknown {
-  if (typeof next !== 'object' || !next || old === next) return next;
-  const met = seen?.get(next);
-  if (met && (met.open || met.old === old)) return met.result;
-  const prototype = Object.getPrototypeOf(next) as object | null;
-  if (typeof old !== 'object' || !old || Object.getPrototypeOf(old) !== prototype) return next;
-  const isArray = Array.isArray(next);
-  if (!isArray && !isPlain(next)) {
-    return kindOf(next) === 'Date' && Object.is(+old, +next) ? old : next;
-  }
-  if (depth > MAX_DEPTH) return next;
+/** Kept apart from `shareObject`, so that it is inlined and a primitive costs no call. */
+function share(old: unknown, next: unknown, parent?: Visit): unknown {
+  return typeof next === 'object' && next ? shareObject(old, next, parent) : next;
+}
 
-  // The copy is made first, so that a cycle can close on it.
-  const copy = Object.setPrototypeOf(isArray ? [] : { ...next }, prototype) as Fields;
-  const visit: Visit = { old, result: copy, open: true };
-  (seen ??= new Map()).set(next, visit);
+function shareObject(old: unknown, next: object, parent?: Visit): object {
+  let depth = 0;
+  for (let above = parent; above; above = above.parent, depth++) {
+    if (above.next === next) return copyOf(above);
+  }
+  if (typeof old !== 'object' || !old || old === next || depth > MAX_DEPTH) {
+    isSymbolFree = false;
+    return next;
+  }
+  const known = results?.get(next);
+  if (known && (known[0] === old || known[2] >= MAX_WALKS)) return known[1];
+
+  const visit: Visit = { next, parent, copy: undefined };
+  const start = walked++;
+  const isEqual =
+    isList(next) && isList(old) && old.constructor === next.constructor
+      ? shareItems(old, next, visit)
+      : shareFields(old as Fields, next as Fields, visit);
+  const result = isEqual ? old : (visit.copy ?? next);
+  if (!isEqual || walked - start > LARGE) {
+    (results ??= new Map()).set(next, [old, result, known ? known[2] + 1 : 1]);
+  }
+  return result;
+}
+
+/** Puts the items that can be shared in the visit's copy, and says whether all are equal. */
+function shareItems(old: Fields[], next: Fields[], visit: Visit): boolean {
+  let isEqual = old.length === next.length;
+  let byId: Map<unknown, Fields> | undefined;
+  for (let index = 0; index < next.length; index++) {
+    const item = next[index];
+    const id = item?.id;
+    let match = old[index];
+    if (id !== undefined && id !== match?.id) {
+      if (!byId) {
+        byId = new Map();
+        for (const row of old) byId.set(row?.id, row);
+      }
+      match = byId.get(id) ?? match;
+      // Or many small items with one id would each pay for a large old one.
+      byId.delete(id);
+    }
+    const part = share(match, item, visit);
+    if (!Object.is(part, item)) copyOf(visit)[index] = part;
+    isEqual &&= Object.is(part, old[index]);
+  }
+  return isEqual;
+}
+
+/** The same for the fields of any other object. */
+function shareFields(old: Fields, next: Fields, visit: Visit): boolean {
+  if (isSameLiteral(old, next, visit)) return true;
+  const prototype: unknown = Object.getPrototypeOf(next);
+  if (prototype !== Object.getPrototypeOf(old)) return (isSymbolFree = false);
+  if (!isPlain(next) && !Array.isArray(next)) {
+    // An instance is kept or taken whole, and never copied.
+    visit.copy = next;
+    if (prototype !== Map.prototype && prototype !== Set.prototype) {
+      return kindOf(next) === 'Date' && Object.is(+old, +next);
+    }
+    const entries = [...(old as never as Set<unknown>)];
+    return share(entries, [...(next as Set<unknown>)], visit) === entries;
+  }
   const names = namesOf(next);
-  let isEqual = names.length === namesOf(old).length;
-  let isUntouched = true;
+  let isEqual = names.length === namesOf(old, wasSymbolFree).length;
   for (const name of names) {
     const isInOld = Object.hasOwn(old, name);
-    const oldPart = isInOld ? (old as Fields)[name] : undefined;
-    const nextPart = (next as Fields)[name];
-    const part = share(oldPart, nextPart, depth + 1, seen);
+    const oldPart = isInOld ? old[name] : undefined;
+    const nextPart = next[name];
+    const part = share(oldPart, nextPart, visit);
+    if (!Object.is(part, nextPart)) copyOf(visit)[name] = part;
     isEqual &&= isInOld && Object.is(part, oldPart);
-    isUntouched &&= Object.is(part, nextPart);
-    copy[name] = part;
   }
-  visit.open = false;
-  return (visit.result = isEqual ? old : isUntouched ? next : copy);
+  return isEqual;
 }
 
-function namesOf(value: object): PropertyKey[] {
-  return Array.isArray(value) ? [...indexesOf(value), 'length'] : Reflect.ownKeys(value);
+/** The quick way through unchanged JSON: engines read fields fastest in for-in. False if unsure. */
+function isSameLiteral(old: Fields, next: Fields, visit: Visit): boolean {
+  if (Object.getPrototypeOf(old) !== Object.prototype || next.constructor !== Object) return false;
+  const names = namesOf(old, wasSymbolFree);
+  let count = 0;
+  for (const name in next) {
+    if (name !== names[count++]) return false;
+    const oldPart = old[name];
+    if (!Object.is(share(oldPart, next[name], visit), oldPart)) return false;
+  }
+  // An iterator, too, has `Object` for its constructor, but it has no fields.
+  return count > 0 && count === names.length && !Object.getOwnPropertySymbols(next).length;
+}
+
+/** `Reflect.ownKeys`, which is several times slower than these two calls. */
+function namesOf(value: object, hasNoSymbols?: boolean): PropertyKey[] {
+  if (hasNoSymbols || !Object.getOwnPropertySymbols(value).length) {
+    return Object.getOwnPropertyNames(value);
+  }
+  isSymbolFree = false;
+  return Reflect.ownKeys(value);
+}
+
+function copyOf(visit: Visit): Fields {
+  if (visit.copy) return visit.copy;
+  const next = visit.next as Fields;
+  let copy: object;
+  if (isList(next)) copy = [...next];
+  else {
+    copy = Array.isArray(next) ? Object.assign([], next) : { ...next };
+    // What was not enumerable stays so. This also gives a sparse array its length.
+    for (const name of namesOf(next)) {
+      if (!{}.propertyIsEnumerable.call(next, name)) {
+        Object.defineProperty(copy, name, { value: next[name], writable: true });
+      }
+    }
+  }
+  return (visit.copy = Object.setPrototypeOf(copy, Object.getPrototypeOf(next)));
+}
+
+/** Whether a value is an array with no holes and no other fields. Any other is read by name. */
+function isList(value: object): value is Fields[] {
+  // Listing keys is the quicker only when there are none.
+  return (
+    Array.isArray(value) &&
+    (value.length ? Object.values(value) : Object.keys(value)).length === value.length
+  );
 }
