@@ -24,6 +24,9 @@ export const skip: unique symbol = /* @__PURE__ */ Symbol('skip');
 /** A key, or `skip`. */
 export type KeyOrSkip<K> = K | typeof skip;
 
+/** Lets a cache through only if its key may be left out. */
+export type Keyless<K> = undefined extends K ? unknown : never;
+
 /** What stays the same while a hook is given equal keys. Throws for a key that is not allowed. */
 export function keyIdentity<K, V>(cache: Cache<K, V>, key: KeyOrSkip<K>): unknown {
   return key === skip ? key : identityOf(optionsOf(cache), key);

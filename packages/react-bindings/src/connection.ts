@@ -3,6 +3,7 @@ import { useContext, useRef } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
 import { checkOptions, isComposite, optionsOf } from './internal.js';
+import { afterRender } from './render-phase.js';
 import { isSameList } from './same-list.js';
 import { CACHED_RULES, View, type CachedOptions } from './view.js';
 
@@ -42,7 +43,10 @@ class Connection<K, V, S> extends Binding<K, V> {
 
   readonly subscribe = (notify: () => void): (() => void) => {
     this.committed = this;
-    return this.watch(notify);
+    const stop = this.watch(afterRender(notify));
+    // React may not look again by itself when an `<Activity>` is revealed.
+    notify();
+    return stop;
   };
 
   /** Whether it serves a render with these arguments. */

@@ -1,8 +1,9 @@
-import type { Cache, Entry } from 'halflife-cache';
+import type { Cache, Entry, Scope } from 'halflife-cache';
 import {
   clearsOf,
   isDisposed,
   isWatched,
+  scopeOf,
   tokenOf,
   transact,
   unwatch,
@@ -10,16 +11,10 @@ import {
   type Watch,
 } from './internal.js';
 import { duringRender } from './render-phase.js';
+import { later, waitingIn } from './waiting.js';
 
 /** How long a hold waits for its render to come back, in milliseconds. */
 export const HOLD_TIME = 30_000;
-
-/** A timer that does not keep Node running. */
-export function later(task: () => void, delay: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(task, delay);
-  (timer as { unref?(): void }).unref?.();
-  return timer;
-}
 
 const holds = /* @__PURE__ */ new WeakMap<object, unknown>();
 
@@ -28,11 +23,18 @@ const holds = /* @__PURE__ */ new WeakMap<object, unknown>();
  *
  *     suspend ─── key settles ─── render again ─── commit
  *     hold        wake React      finds the value   release (or 30 s after waking)
+ *
+ * With no commit, the render has probably thrown or been abandoned. So the hold soon rests: it
+ * keeps the value but asks for nothing, and whoever comes next is the key's first watcher.
  */
 class Hold<K, V> {
   readonly #cache: Cache<K, V>;
-  readonly #watch: Watch<V>;
-  readonly #token: object;
+  readonly #key: K;
+  readonly #waiting: ReturnType<typeof waitingIn>;
+  #token!: object;
+  #watch?: Watch<V>;
+  #isResting = true;
+  #status?: Entry<V>['status'];
   #woken?: Promise<void>;
   #resolve?: () => void;
   #timer?: ReturnType<typeof setTimeout>;
@@ -40,28 +42,28 @@ class Hold<K, V> {
   #fresh?: Entry<V>;
   #clears = 0;
 
-  constructor(cache: Cache<K, V>, key: K) {
-    const next = (entry: Entry<V>): void => this.next(entry);
+  constructor(cache: Cache<K, V>, key: K, scope: Scope) {
     this.#cache = cache;
-    this.#watch = watchKey(cache, key, true, next, () => this.release(), true);
-    holds.set((this.#token = tokenOf(cache, key)!), this);
+    this.#key = key;
+    this.#waiting = waitingIn(scope);
   }
 
-  /** A promise that resolves when a render should try again. */
+  /** Loads the key, and gives a promise that resolves when a render should try again. */
   wait(): Promise<void> {
+    if (this.#isResting) this.#watchAs(false);
     if (!this.#woken) {
       this.#woken = new Promise((resolve) => (this.#resolve = resolve));
+      this.#waiting.begin(this);
       // A key may never settle. Waking React shows whether any render still wants it.
       this.#after(() => this.#wake());
     }
-    return this.#woken;
+    const woken = this.#woken;
+    this.#hear(this.#cache.entry(this.#key));
+    return woken;
   }
 
-  next(entry: Entry<V>): void {
-    if (entry.status === 'ready') this.#fresh = entry.stale ? undefined : entry;
-    else if (!this.expired()) this.#fresh = undefined;
-    if (entry.status === 'ready') this.#clears = clearsOf(this.#cache);
-    if (entry.status !== 'loading' && this.#woken) this.#wake();
+  rest(): void {
+    if (this.#status === 'ready' || this.#status === 'error') this.#watchAs(true);
   }
 
   /** The value that a render waited for, if time alone has taken it away before the commit. */
@@ -76,14 +78,54 @@ class Hold<K, V> {
     if (holds.get(this.#token) !== this) return;
     holds.delete(this.#token);
     clearTimeout(this.#timer);
+    this.#waiting.forget(this);
     this.#resolve?.();
-    unwatch(this.#watch);
+    unwatch(this.#watch!);
   }
+
+  /** The new watch comes first, so that the key is never let go in between. */
+  #watchAs(isResting: boolean): void {
+    const [cache, key, before] = [this.#cache, this.#key, this.#watch];
+    this.#isResting = isResting;
+    transact(() => {
+      this.#watch = watchKey(cache, key, !isResting, this.#hear, this.#disposed, !isResting);
+      holds.set((this.#token = tokenOf(cache, key)!), this);
+      if (before) unwatch(before);
+    });
+  }
+
+  readonly #hear = (entry: Entry<V>): void => {
+    const status = (this.#status = entry.status);
+    if (status === 'ready') {
+      this.#fresh = entry.stale ? undefined : entry;
+      this.#clears = clearsOf(this.#cache);
+    } else if (!this.expired()) this.#fresh = undefined;
+    if (!this.#woken) return;
+    if (status === 'loading') this.#waiting.begin(this);
+    // After a clear with no reload. That may last, and must not hold up other keys.
+    else if (status === 'empty' && this.#cache.options.load) this.#waiting.end(this);
+    else this.#wake();
+  };
+
+  readonly #disposed = (): void => {
+    const resolve = this.#resolve;
+    this.#resolve = undefined;
+    this.release();
+    // The tree of a disposed scope is on its way out, and another render could only throw.
+    queueMicrotask(() => isOver(scopeOf(this.#cache)) || resolve?.());
+  };
 
   #wake(): void {
     this.#resolve!();
     this.#woken = undefined;
-    this.#after(() => this.release());
+    this.#waiting.end(this);
+    this.#releaseLater();
+  }
+
+  #releaseLater(): void {
+    // An error is kept while a sibling may wait, or the sibling's end would have it tried again.
+    const isKept = (): boolean => this.#status === 'error' && !this.#isResting;
+    this.#after(() => (isKept() ? this.#releaseLater() : this.release()));
   }
 
   #after(task: () => void): void {
@@ -92,22 +134,25 @@ class Hold<K, V> {
   }
 }
 
+/** Whether a scope has been disposed, which completes its events. */
+function isOver(scope: Scope): boolean {
+  const subscription = scope.events$.subscribe();
+  const { closed } = subscription;
+  subscription.unsubscribe();
+  return closed;
+}
+
 /** The hold on a key, if a render has suspended on it. */
 export function holdOn<K, V>(cache: Cache<K, V>, key: K): Hold<K, V> | undefined {
   const token = tokenOf(cache, key);
   return token && (holds.get(token) as Hold<K, V> | undefined);
 }
 
-/** Holds and loads a key, and gives the promise for a render to suspend on. */
-export function suspendOn<K, V>(cache: Cache<K, V>, key: K): Promise<void> {
-  const start = (): Promise<void> | undefined => {
-    if (isDisposed(cache)) return undefined;
-    const hold = holdOn(cache, key) ?? transact(() => new Hold(cache, key));
-    const woken = hold.wait();
-    hold.next(cache.entry(key));
-    return woken;
-  };
-  // Mounted components must not hear of the load in the middle of this render.
+/** Holds and loads a key for a render in `scope`, and gives the promise to suspend on. */
+export function suspendOn<K, V>(cache: Cache<K, V>, key: K, scope: Scope): Promise<void> {
+  const start = (): Promise<void> | undefined =>
+    isDisposed(cache) ? undefined : (holdOn(cache, key) ?? new Hold(cache, key, scope)).wait();
+  // Subscribers may set state, so they must not hear of the load in the middle of this render.
   const isShown = !holdOn(cache, key) && isWatched(cache, key);
   return (isShown ? undefined : duringRender(start)) ?? Promise.resolve().then(start);
 }

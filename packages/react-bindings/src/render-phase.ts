@@ -1,7 +1,24 @@
-// `<Hydrate>` and a suspending hook change caches during a render, when React forbids updates to
-// other components. The hooks that pass on a cache's events wait for such a change to be over.
+import React from 'react';
+
+// React forbids updates to other components during a render. Caches change then all the same: in
+// `<Hydrate>`, in a hook that suspends, and in a component that calls `prefetch`.
+
+interface Internals {
+  /** Set during a render by React 19. */
+  readonly A?: unknown;
+  /** The same by React 18, in the development build, which is the one that warns. */
+  readonly ReactCurrentOwner?: { readonly current: unknown };
+}
+
+/** React has no public way to ask whether it is rendering. Without this one, it only warns. */
+const internals = /* @__PURE__ */ (() =>
+  Object.entries(React).find(([name]) => /_INTERNALS_/.test(name))?.[1] as Internals | undefined)();
 
 let depth = 0;
+
+function isRendering(): unknown {
+  return depth || internals?.A || internals?.ReactCurrentOwner?.current;
+}
 
 /** Runs a change to a cache that has to be made during a render. */
 export function duringRender<T>(change: () => T): T {
@@ -13,11 +30,16 @@ export function duringRender<T>(change: () => T): T {
   }
 }
 
+/** Wraps React's listener, so that a change made by a render reaches it in a microtask. */
+export function afterRender(notify: () => void): () => void {
+  return () => (isRendering() ? queueMicrotask(notify) : notify());
+}
+
 let queued = 0;
 
 /** Runs `task` now, or in a microtask if a render caused it. Tasks keep their order. */
 export function outsideRender(task: () => void): void {
-  if (!depth && !queued) return task();
+  if (!isRendering() && !queued) return task();
   queued++;
   queueMicrotask(() => {
     queued--;

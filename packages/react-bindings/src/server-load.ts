@@ -1,7 +1,8 @@
 import { rootScope, type Entry, type Scope } from 'halflife-cache';
 import { keyIdentity, type Binding } from './binding.js';
-import { HOLD_TIME, later } from './hold.js';
+import { HOLD_TIME } from './hold.js';
 import { about, BLANK, clearsOf } from './internal.js';
+import { later } from './waiting.js';
 
 /** Outside any scope all requests share an outcome, so it is kept just long enough to render. */
 const SHARED_HOLD_TIME = 1000;

@@ -3,8 +3,9 @@ import { useContext, useEffect, useMemo, useSyncExternalStore } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
 import { about, checkOptions, describe, optionsOf, send, transact } from './internal.js';
+import { afterRender } from './render-phase.js';
 import { isSameList } from './same-list.js';
-import { CACHED_RULES, View, type CachedEntry, type CachedOptions } from './view.js';
+import { CACHED_RULES, orThrow, View, type CachedEntry, type CachedOptions } from './view.js';
 
 /** One place in the list of keys. */
 interface Member<K, V, S> {
@@ -84,7 +85,7 @@ class Group<K, V, S> {
   }
 
   readonly subscribe = (notify: () => void): (() => void) => {
-    this.#notify = notify;
+    this.#notify = afterRender(notify);
     return () => {
       this.#notify = undefined;
       transact(() => this.#release());
@@ -127,5 +128,6 @@ export function useCachedMany<K, V, S = V>(
     group.reader(() => views.map((view) => view.serverSnapshot())),
   );
   useEffect(() => group.commit(members), [group, members]);
+  if (options?.throwOnError) for (const result of results) orThrow(result, options);
   return results;
 }

@@ -2,7 +2,7 @@ import { loadEarlier, loadMore, type Cache, type Pages } from 'halflife-cache';
 import { useMemo, useSyncExternalStore } from 'react';
 import type { Binding, KeyOrSkip } from './binding.js';
 import { useConnection } from './connection.js';
-import type { CachedEntry } from './view.js';
+import { orThrow, type CachedEntry, type CachedOptions } from './view.js';
 
 /** What `useCachedPages` adds to an entry. */
 interface Paging {
@@ -15,7 +15,7 @@ interface Paging {
 }
 
 /** The entry of a paged key, as `useCachedPages` gives it. */
-export type PagedEntry<V> = CachedEntry<V> & Paging;
+export type PagedEntry<V, S = V> = CachedEntry<V, S> & Paging;
 
 function pagingOf<K, V extends Pages>(binding: Binding<K, V>): Paging {
   let pending = 0;
@@ -40,18 +40,21 @@ function pagingOf<K, V extends Pages>(binding: Binding<K, V>): Paging {
 }
 
 /** As `useCached`, for a cache whose loader is a `pagedLoader`, with functions that add pages. */
-export function useCachedPages<K, V extends Pages>(
+export function useCachedPages<K, V extends Pages, S = V>(
   cache: Cache<K, V>,
   key: KeyOrSkip<NoInfer<K>>,
-): PagedEntry<V> {
-  const { view, subscribe } = useConnection<K, V, V>(cache, key);
-  const [snapshot, serverSnapshot] = useMemo(() => {
-    const { binding } = view;
-    const paging = pagingOf(binding);
-    return [
-      () => view.resultOf(binding.entry(), paging),
-      () => view.resultOf(binding.serverEntry(), paging),
-    ];
-  }, [view]);
-  return useSyncExternalStore(subscribe, snapshot, serverSnapshot) as PagedEntry<V>;
+  options?: CachedOptions<V, S>,
+): PagedEntry<V, S> {
+  const { view, subscribe } = useConnection(cache, key, options);
+  const { binding } = view;
+  const paging = useMemo(() => pagingOf(binding), [binding]);
+  const [snapshot, serverSnapshot] = useMemo(
+    () => [
+      () => view.resultOf(view.binding.entry(), paging),
+      () => view.resultOf(view.binding.serverEntry(), paging),
+    ],
+    [view, paging],
+  );
+  const result = useSyncExternalStore(subscribe, snapshot, serverSnapshot);
+  return orThrow(result, options) as PagedEntry<V, S>;
 }

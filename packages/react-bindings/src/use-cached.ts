@@ -1,9 +1,11 @@
 import type { Cache } from 'halflife-cache';
 import { useSyncExternalStore } from 'react';
-import type { KeyOrSkip } from './binding.js';
+import type { Keyless, KeyOrSkip } from './binding.js';
 import { useConnection } from './connection.js';
-import type { CachedEntry, CachedOptions } from './view.js';
+import { orThrow, type CachedEntry, type CachedOptions } from './view.js';
 
+/** As `useCached(cache, undefined)`, for a cache whose key is `void`. */
+export function useCached<K, V>(cache: Cache<K, V> & Keyless<K>): CachedEntry<V>;
 /**
  * The entry of a key, kept current, and loaded if it is missing. The component renders again only
  * when a field that it has read changes.
@@ -12,7 +14,12 @@ export function useCached<K, V, S = V>(
   cache: Cache<K, V>,
   key: KeyOrSkip<NoInfer<K>>,
   options?: CachedOptions<V, S>,
+): CachedEntry<V, S>;
+export function useCached<K, V, S>(
+  cache: Cache<K, V>,
+  key?: KeyOrSkip<K>,
+  options?: CachedOptions<V, S>,
 ): CachedEntry<V, S> {
-  const { view, subscribe } = useConnection(cache, key, options);
-  return useSyncExternalStore(subscribe, view.snapshot, view.serverSnapshot);
+  const { view, subscribe } = useConnection(cache, key as K, options);
+  return orThrow(useSyncExternalStore(subscribe, view.snapshot, view.serverSnapshot), options);
 }

@@ -2,7 +2,7 @@ import type { Entry } from 'halflife-cache';
 import { skip, type Binding } from './binding.js';
 import { BOOLEAN, FUNCTION, isSameRecord, shareStructure, type Rules } from './internal.js';
 
-/** The options of `useCached` and `useCachedMany`. */
+/** The options of `useCached`, `useCachedMany` and `useCachedPages`. */
 export interface CachedOptions<V, S = V> {
   /** Gives the part of the value that the component needs. An equal result renders nothing. */
   select?: (value: V) => S;
@@ -12,6 +12,8 @@ export interface CachedOptions<V, S = V> {
   placeholder?: NoInfer<V>;
   /** False watches without ever causing a load. Default: true. */
   load?: boolean;
+  /** Throws the error of an entry at `error` to the error boundary. Default: false. */
+  throwOnError?: boolean | ((error: unknown) => boolean);
 }
 
 export const CACHED_RULES: Rules = {
@@ -19,7 +21,23 @@ export const CACHED_RULES: Rules = {
   keepPrevious: BOOLEAN,
   placeholder: ['a value', () => true],
   load: BOOLEAN,
+  throwOnError: [
+    'true, false or a function',
+    (value) => typeof value === 'boolean' || typeof value === 'function',
+  ],
 };
+
+/** Gives a result back, unless `throwOnError` sends its error to the error boundary. */
+export function orThrow<R extends Entry<unknown>>(
+  result: R,
+  options: Pick<CachedOptions<unknown>, 'throwOnError'> | undefined,
+): R {
+  const rule = options?.throwOnError;
+  if (rule && result.status === 'error' && (rule === true || rule(result.error))) {
+    throw result.error;
+  }
+  return result;
+}
 
 /** An entry as a hook gives it. `V` is the stored value, and `S` what `select` makes of it. */
 export type CachedEntry<V, S = V> = Entry<S> & {
@@ -107,6 +125,7 @@ export class View<K, V, S> implements ProxyHandler<Fields> {
   }
 
   #update(entry: Entry<V>, source: V | undefined, extras?: object): void {
+    const { binding } = this;
     const old = this.#fields;
     const isPlaceholder = source !== undefined && entry.status !== 'ready';
     let value: unknown = source;
@@ -119,7 +138,7 @@ export class View<K, V, S> implements ProxyHandler<Fields> {
       status: isPlaceholder ? 'ready' : entry.status,
       value,
       error: entry.error,
-      refreshing: isPlaceholder ? entry.status === 'loading' : entry.refreshing,
+      refreshing: isPlaceholder ? entry.status === 'loading' && !entry.paused : entry.refreshing,
       failures: entry.failures,
       paused: entry.paused,
       stale: entry.stale,
@@ -127,16 +146,16 @@ export class View<K, V, S> implements ProxyHandler<Fields> {
       updatedAt: entry.updatedAt,
       expiresAt: entry.expiresAt,
       isPlaceholder,
-      set: this.binding.set,
-      refresh: this.binding.refresh,
+      set: binding.set,
+      refresh: binding.refresh,
     };
     if (extras) Object.assign(fields, extras);
     // A new view's render may never commit, so it must not change the result that it inherited.
-    const isSame = this.#entry
-      ? isSameIn(this.binding.read, old!, fields)
-      : old && isSameRecord(old, fields);
-    if (isSame) Object.assign(old!, fields);
-    else this.#result = new Proxy((this.#fields = fields), this);
+    const isUpdated = this.#entry && isSameIn(binding.read, old!, fields) && !Object.isFrozen(old);
+    if (isUpdated) Object.assign(old!, fields);
+    else if (!old || !isSameRecord(old, fields)) {
+      this.#result = new Proxy((this.#fields = fields), this);
+    }
     this.#entry = entry;
     this.#source = source;
   }
