@@ -1,4 +1,4 @@
-import { describe } from '../internal.js';
+import { describe } from '../addon/exchange.js';
 import { missing, Unreadable, type StorageAdapter } from './adapter.js';
 import { adapterOf, type Item, type Shelf } from './shelf.js';
 

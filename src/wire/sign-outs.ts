@@ -1,4 +1,4 @@
-import { rootScope, transact } from '../internal.js';
+import { rootScope, transact } from '../addon/exchange.js';
 import { isMark, known, readMark, writeMark, type Mark } from './mark.js';
 import { newId, stampOf } from './stamps.js';
 import { openChannel, postOnce, WeakList } from './page.js';
