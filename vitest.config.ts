@@ -16,7 +16,12 @@ const react18: Alias[] = [
   },
 ];
 
-const sharedWorker = { isolate: false, setupFiles: ['test/support/shared-worker.ts'] };
+export const sharedWorker: ProjectConfig = {
+  isolate: false,
+  setupFiles: ['test/support/shared-worker.ts'],
+  // Only inlined modules start afresh for each file, and these hold state.
+  server: { deps: { inline: [/react\.esm\.js/, 'fake-indexeddb', 'idb'] } },
+};
 
 /** Starts with the files that mostly wait, for npm or for real clocks, so the rest fill the gaps. */
 class WaitersFirst extends BaseSequencer {
@@ -42,7 +47,6 @@ function reactProject(major: number, alias?: Alias[]): TestProjectConfiguration 
     include: ['test/react/**/*.test.{ts,tsx}'],
     environment: 'jsdom',
     env: { REACT_MAJOR: String(major) },
-    server: { deps: { inline: [/react\.esm\.js/] } },
     ...sharedWorker,
   };
   return project(test, alias);

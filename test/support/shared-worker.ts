@@ -8,10 +8,17 @@ import { afterAll, vi } from 'vitest';
 setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 vi.resetModules();
+const globalsBefore = new Set(Object.getOwnPropertyNames(globalThis));
 
 afterAll(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
   vi.unstubAllGlobals();
   vi.unstubAllEnvs();
+  globalThis.document?.body.replaceChildren();
+  globalThis.localStorage?.clear();
+  for (const name of Object.getOwnPropertyNames(globalThis)) {
+    // Those with underscores are the tools' own.
+    if (!globalsBefore.has(name) && !name.startsWith('_')) Reflect.deleteProperty(globalThis, name);
+  }
 });
