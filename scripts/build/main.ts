@@ -6,6 +6,7 @@ import { dirname, posix } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import ts from 'typescript';
 import { entryPoints, writeFallbackFolders } from './entry-points.ts';
+import { shortenInnerNames } from './inner-names.ts';
 
 type Format = 'esm' | 'cjs';
 
@@ -18,6 +19,11 @@ const { fileNames, options } = ts.parseJsonConfigFileContent(
   ts.readConfigFile(TSCONFIG, ts.sys.readFile).config,
   ts.sys,
   '.',
+);
+const program = ts.createProgram(fileNames, options);
+const shortNames = shortenInnerNames(
+  program,
+  entryPoints.map(({ source }) => source),
 );
 
 function write(path: string, text: string): void {
@@ -63,6 +69,8 @@ async function buildModules(format: Format): Promise<void> {
     target: 'es2022',
     tsconfig: TSCONFIG,
     sourcemap: true,
+    mangleProps: new RegExp(`^(${Object.keys(shortNames).join('|').replaceAll('$', '\\$')})$`),
+    mangleCache: shortNames,
     plugins: [ownPaths],
   });
 }
@@ -81,7 +89,7 @@ async function buildDevalue(): Promise<void> {
 }
 
 function buildDeclarations(): void {
-  const { diagnostics } = ts.createProgram(fileNames, options).emit(undefined, (path, text) => {
+  const { diagnostics } = program.emit(undefined, (path, text) => {
     const file = posix.relative(options.outDir!, path);
     const linked = withOwnPaths(text, file, 'esm');
     for (const folder of Object.values(FOLDERS)) write(`${folder}/${file}`, linked);
@@ -94,4 +102,5 @@ rmSync(FOLDERS.esm, { recursive: true, force: true });
 await Promise.all([buildModules('esm'), buildModules('cjs'), buildDevalue()]);
 buildDeclarations();
 write(`${FOLDERS.cjs}/package.json`, JSON.stringify({ type: 'commonjs', sideEffects: false }));
+write('.cache/build/short-names.json', JSON.stringify(shortNames, null, 2));
 writeFallbackFolders();
