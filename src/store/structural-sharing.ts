@@ -3,8 +3,8 @@ import { isPlain, kindOf, type Fields } from '../keys/kinds.js';
 /** Deeper parts are taken as they are, so that the stack cannot overflow. */
 const MAX_DEPTH = 500;
 
-/** A part of more objects than this costs more to walk again than to remember. */
-const LARGE = 99;
+/** So many objects are quicker to look through again than to note in a map. */
+const FEW = 8;
 
 /** A part is tried against only so many counterparts, or a graph could take exponential time. */
 const MAX_WALKS = 4;
@@ -15,6 +15,14 @@ interface Visit {
   parent: Visit | undefined;
   /** Made only when a part must be replaced, or a cycle must close on it. */
   copy: Fields | undefined;
+  result?: undefined;
+}
+
+/** What came of an object's last walk, and how many it has had. */
+interface Outcome {
+  old: object;
+  result: object;
+  walks: number;
 }
 
 /**
@@ -27,8 +35,9 @@ const symbolFree = /* @__PURE__ */ new WeakSet<object>();
 let wasSymbolFree = false;
 let isSymbolFree = false;
 let walked = 0;
-/** For parts that several paths lead to. Small, equal ones are walked again instead. */
-let results: Map<object, [old: object, result: object, walks: number]> | undefined;
+let depth = 0;
+/** For cycles, and parts that several paths lead to. Small, equal parts are not noted. */
+let noted: Map<object, Visit | Outcome> | undefined;
 
 /**
  * Gives `next`, with every plain object, array, date, `Map` and `Set` that is deeply equal to its
@@ -41,12 +50,12 @@ export function shareStructure<T>(old: unknown, next: T): T {
   isSymbolFree = true;
   try {
     const result = share(old, next);
-    if (isSymbolFree && walked > LARGE) symbolFree.add(result as object);
+    if (isSymbolFree && walked > FEW) symbolFree.add(result as object);
     return result as T;
   } finally {
     wasSymbolFree = isSymbolFree = false;
-    walked = 0;
-    results = undefined;
+    walked = depth = 0;
+    noted = undefined;
   }
 }
 
@@ -56,28 +65,38 @@ function share(old: unknown, next: unknown, parent?: Visit): unknown {
 }
 
 function shareObject(old: unknown, next: object, parent?: Visit): object {
-  let depth = 0;
-  for (let above = parent; above; above = above.parent, depth++) {
+  for (let above = parent, steps = 0; above; above = above.parent) {
     if (above.next === next) return copyOf(above);
+    if (++steps === FEW) {
+      // Those further up were noted in the same way, on the way down.
+      note(above.next, above);
+      break;
+    }
   }
+  const met = noted?.get(next);
+  if (met && !met.result) return copyOf(met);
+  if (met && (met.old === old || met.walks >= MAX_WALKS)) return met.result;
   if (typeof old !== 'object' || !old || old === next || depth > MAX_DEPTH) {
     isSymbolFree = false;
     return next;
   }
-  const known = results?.get(next);
-  if (known && (known[0] === old || known[2] >= MAX_WALKS)) return known[1];
 
   const visit: Visit = { next, parent, copy: undefined };
   const start = walked++;
+  depth++;
   const isEqual =
     isList(next) && isList(old) && old.constructor === next.constructor
       ? shareItems(old, next, visit)
       : shareFields(old as Fields, next as Fields, visit);
+  depth--;
   const result = isEqual ? old : (visit.copy ?? next);
-  if (!isEqual || walked - start > LARGE) {
-    (results ??= new Map()).set(next, [old, result, known ? known[2] + 1 : 1]);
-  }
+  if (!isEqual || walked - start >= FEW)
+    note(next, { old, result, walks: met ? met.walks + 1 : 1 });
   return result;
+}
+
+function note(next: object, state: Visit | Outcome): void {
+  (noted ??= new Map()).set(next, state);
 }
 
 /** Puts the items that can be shared in the visit's copy, and says whether all are equal. */

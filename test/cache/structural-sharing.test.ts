@@ -180,6 +180,18 @@ describe('a reloaded value', () => {
     expect(result.same).toBe(old.same);
   });
 
+  it.each([1, 7, 8, 9, 30])('closes a cycle through %i objects', async (length) => {
+    const ring = (name) => {
+      const nodes = range(length).map(() => ({ same: {}, name }));
+      nodes.forEach((node, index) => (node.next = nodes[(index + 1) % length]));
+      return nodes[0];
+    };
+    const old = ring('old');
+    const result = await reload(old, ring('new'));
+    expect(range(length).reduce((node) => node.next, result)).toBe(result);
+    expect([result.name, result.same === old.same]).toEqual(['new', true]);
+  });
+
   it('may be a dense graph whose edges all changed', async () => {
     const graph = (step) => {
       const nodes = range(60).map((name) => ({ name }));
