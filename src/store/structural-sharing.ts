@@ -26,14 +26,14 @@ interface Outcome {
 }
 
 /**
- * Large results that were searched for symbol keys throughout, and had none. That search is the
- * dearest step of a walk, so it is left out when such a result comes back as the old value.
+ * Results that were searched throughout for symbol keys and odd prototypes, and had none. That is
+ * the dearest step of a walk, so it is left out when such a result comes back as the old value.
  */
-const symbolFree = /* @__PURE__ */ new WeakSet<object>();
+const vetted = /* @__PURE__ */ new WeakSet<object>();
 
 // The state of the walk. If a getter starts another, this one goes on with no shortcuts.
-let wasSymbolFree = false;
-let isSymbolFree = false;
+let wasVetted = false;
+let isVetted = false;
 let walked = 0;
 let depth = 0;
 /** For cycles, and parts that several paths lead to. Small, equal parts are not noted. */
@@ -46,14 +46,14 @@ let noted: Map<object, Visit | Outcome> | undefined;
  */
 export function shareStructure<T>(old: unknown, next: T): T {
   if (!old) return next;
-  wasSymbolFree = symbolFree.has(old);
-  isSymbolFree = true;
+  wasVetted = vetted.has(old);
+  isVetted = true;
   try {
     const result = share(old, next);
-    if (isSymbolFree && walked > FEW) symbolFree.add(result as object);
+    if (isVetted && walked > FEW) vetted.add(result as object);
     return result as T;
   } finally {
-    wasSymbolFree = isSymbolFree = false;
+    wasVetted = isVetted = false;
     walked = depth = 0;
     noted = undefined;
   }
@@ -77,9 +77,10 @@ function shareObject(old: unknown, next: object, parent?: Visit): object {
   if (met && !met.result) return copyOf(met);
   if (met && (met.old === old || met.walks >= MAX_WALKS)) return met.result;
   if (typeof old !== 'object' || !old || old === next || depth > MAX_DEPTH) {
-    isSymbolFree = false;
+    isVetted = false;
     return next;
   }
+  if (parent && isEmptyArray(next) && isEmptyArray(old)) return old;
 
   const visit: Visit = { next, parent, copy: undefined };
   const start = walked++;
@@ -127,10 +128,12 @@ function shareItems(old: Fields[], next: Fields[], visit: Visit): boolean {
 function shareFields(old: Fields, next: Fields, visit: Visit): boolean {
   if (isSameLiteral(old, next, visit)) return true;
   const prototype: unknown = Object.getPrototypeOf(next);
-  if (prototype !== Object.getPrototypeOf(old)) return (isSymbolFree = false);
+  if (prototype !== Object.getPrototypeOf(old)) return (isVetted = false);
   if (!isPlain(next) && !Array.isArray(next)) {
     // An instance is kept or taken whole, and never copied.
     visit.copy = next;
+    // This one would pass for a literal.
+    if (visit.next.constructor === Object) isVetted = false;
     if (prototype !== Map.prototype && prototype !== Set.prototype) {
       return kindOf(next) === 'Date' && Object.is(+old, +next);
     }
@@ -138,7 +141,7 @@ function shareFields(old: Fields, next: Fields, visit: Visit): boolean {
     return share(entries, [...(next as Set<unknown>)], visit) === entries;
   }
   const names = namesOf(next);
-  let isEqual = names.length === namesOf(old, wasSymbolFree).length;
+  let isEqual = names.length === namesOf(old, wasVetted).length;
   for (const name of names) {
     const isInOld = Object.hasOwn(old, name);
     const oldPart = isInOld ? old[name] : undefined;
@@ -152,8 +155,9 @@ function shareFields(old: Fields, next: Fields, visit: Visit): boolean {
 
 /** The quick way through unchanged JSON: engines read fields fastest in for-in. False if unsure. */
 function isSameLiteral(old: Fields, next: Fields, visit: Visit): boolean {
-  if (Object.getPrototypeOf(old) !== Object.prototype || next.constructor !== Object) return false;
-  const names = namesOf(old, wasSymbolFree);
+  if (old.constructor !== Object || next.constructor !== Object) return false;
+  if (!wasVetted && !isPlain(old)) return false;
+  const names = namesOf(old, wasVetted);
   let count = 0;
   for (const name in next) {
     if (name !== names[count++]) return false;
@@ -169,7 +173,7 @@ function namesOf(value: object, hasNoSymbols?: boolean): PropertyKey[] {
   if (hasNoSymbols || !Object.getOwnPropertySymbols(value).length) {
     return Object.getOwnPropertyNames(value);
   }
-  isSymbolFree = false;
+  isVetted = false;
   return Reflect.ownKeys(value);
 }
 
@@ -192,9 +196,10 @@ function copyOf(visit: Visit): Fields {
 
 /** Whether a value is an array with no holes and no other fields. Any other is read by name. */
 function isList(value: object): value is Fields[] {
-  // Listing keys is the quicker only when there are none.
-  return (
-    Array.isArray(value) &&
-    (value.length ? Object.values(value) : Object.keys(value)).length === value.length
-  );
+  return Array.isArray(value) && Object.values(value).length === value.length;
+}
+
+/** These are so common that they are not searched for other fields. */
+function isEmptyArray(value: object): boolean {
+  return value.constructor === Array && !(value as unknown[]).length;
 }

@@ -145,6 +145,13 @@ describe('a reloaded value', () => {
     }
   });
 
+  it('loses what an earlier answer to a long list inherited', async () => {
+    const list = (last) => [...rows(...range(200)), last];
+    const shared = { b: 1 };
+    const heir = () => Object.assign(Object.create(shared), { a: 1 });
+    expect((await reload(list(heir()), list(heir()), list({ a: 1 })))[200].b).toBeUndefined();
+  });
+
   it('keeps an equal Map or Set, and a dictionary with the word "constructor"', async () => {
     const make = (n) => ({
       map: new Map([[1, row(1)]]),
