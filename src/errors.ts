@@ -28,3 +28,10 @@ export class CacheMissError extends Error {
     this.key = key;
   }
 }
+
+/** An `AbortError` or `TimeoutError`: a `DOMException`, where the host has those. */
+export function namedError(name: string, text: string): Error {
+  return globalThis.DOMException
+    ? new DOMException(text, name)
+    : Object.assign(new Error(text), { name });
+}

@@ -9,6 +9,8 @@ export { keyIn, keysIn } from './mutations/invalidations.js';
 export { optimistic } from './mutations/optimistic.js';
 export { pagedLoader } from './pages/paged-loader.js';
 export { report } from './scope/report.js';
+export { watchFailures, watchLoadCount, whenSettled } from './scope/monitoring.js';
+export { updateAll } from './cache/update-all.js';
 export { storeIn } from './cache/store-in.js';
 export { glob } from './keys/glob.js';
 export { createScope } from './scope/private.js';
@@ -23,12 +25,13 @@ export type { Filter } from './api/filter.js';
 export type { LoadContext, Loader } from './api/loader.js';
 export type {
   CacheOptions,
+  ClearOptions,
   Environment,
   LoadOptions,
   WatchOptions,
   WriteOptions,
 } from './api/options.js';
-export type { PrivateScope, Scope, ScopeEvent } from './api/scope.js';
+export type { Failure, PrivateScope, Scope, ScopeEvent } from './api/scope.js';
 export type { BatchLoaderOptions } from './loaders/batch-loader.js';
 export type { HttpLoaderOptions } from './loaders/http-loader.js';
 export type { AsyncLoader } from './loaders/made-loader.js';

@@ -1,8 +1,10 @@
 import type { Cache } from '../api/cache.js';
 import type { Entry } from '../api/entry.js';
 import { coreOf } from '../cache/cache.js';
-import { EMPTY, UNSTORED, type Slot } from '../state/slot.js';
-import { isLive } from '../state/standing.js';
+import { isRetrying } from '../machine/plan.js';
+import { timedAt } from '../machine/review.js';
+import { EMPTY, FRESH, UNSTORED, type Slot } from '../state/slot.js';
+import { halfLifeOf, isLive, situationOf } from '../state/standing.js';
 import { allSlots } from '../store/trie.js';
 import { entryOf } from '../streams/entry.js';
 
@@ -13,6 +15,22 @@ declare const brand: unique symbol;
 /** The place of one key in one cache. */
 export interface Place {
   readonly [brand]: true;
+}
+
+/** Why a key that is owed a load is not loading, and until when in epoch milliseconds, if known. */
+export interface Wait {
+  readonly reason:
+    | 'retry'
+    | 'brake'
+    | 'retry-after'
+    | 'network'
+    | 'hidden'
+    | 'layers'
+    | 'clear'
+    | 'edits'
+    /** Its retries ran out. */
+    | 'failure';
+  readonly until?: number;
 }
 
 /** One key at one moment. */
@@ -31,6 +49,7 @@ export interface Inspected {
   readonly updatedAt: number;
   readonly expiresAt: number;
   readonly lifetime: number;
+  readonly wait: Wait | undefined;
 }
 
 /** Every key that has a value, a watcher or a load. */
@@ -55,5 +74,37 @@ export function inspect(place: Place): Inspected | undefined {
     updatedAt,
     expiresAt,
     lifetime,
+    wait: waitOf(slot),
   };
+}
+
+function waitOf(slot: Slot): Wait | undefined {
+  const { core, activity } = slot;
+  if (!activity || activity.load) return undefined;
+  const { plan } = activity;
+  const { kind, until, notBefore } = plan;
+  const now = Date.now();
+  const situation = situationOf(slot, now);
+  const wait = (reason: Wait['reason'], time = Infinity): Wait => ({
+    reason,
+    until: time < Infinity ? core.bornAt + time : undefined,
+  });
+  if (!situation.isWanted) return undefined;
+  if (kind === 'asleep') return wait('clear');
+  const isAged = !!core.settings.autoRefresh && slot.phase === FRESH && now >= halfLifeOf(slot);
+  const isPolled = now - core.bornAt >= situation.pollAt;
+  if (kind === 'idle' && !(situation.lacks || isAged || isPolled)) return undefined;
+  if (situation.isHeld) return wait('layers');
+  if (isRetrying(plan) && !core.online) return wait('network');
+  if (kind === 'retrying')
+    return wait(until === notBefore && until > plan.endedAt ? 'retry-after' : 'retry', until);
+  if (kind === 'waiting' || kind === 'settling') {
+    return wait(
+      until === plan.brakeEnd ? 'brake' : until === notBefore ? 'retry-after' : 'edits',
+      until,
+    );
+  }
+  if (!situation.isAwake) return wait('hidden');
+  const time = timedAt(plan, situation);
+  return kind === 'failed' ? wait(time === notBefore ? 'retry-after' : 'failure', time) : undefined;
 }

@@ -1,12 +1,13 @@
 import type { Cache } from '../api/cache.js';
 import type { Entry } from '../api/entry.js';
-import type { Settings } from '../api/options.js';
+import type { RefreshEvery, Settings } from '../api/options.js';
 import type { Scope } from '../api/scope.js';
 import { coreOf } from '../cache/cache.js';
-import { attach, detach } from '../cache/watching.js';
+import { attach, detach, withdraw } from '../cache/watching.js';
 import { homeOf } from '../scope/private.js';
 import type { Watcher } from '../state/activity.js';
 import type { Slot } from '../state/slot.js';
+import { engage, touch, transact } from '../state/transaction.js';
 import { find, locate } from '../store/trie.js';
 import { BLANK, entryOf } from '../streams/entry.js';
 
@@ -60,31 +61,55 @@ export function isWatched<K, V>(cache: Cache<K, V>, key: K): boolean {
   return !!find(coreOf(cache), key)?.activity?.watchers;
 }
 
+/** How a key is watched. */
+export type Manner<V> = Pick<Watcher<V>, 'loads' | 'every' | 'isHold' | 'isResumed'>;
+
 /**
- * Watches a key until `unwatch`. `next` hears each later change, and `isHold` is for a suspended
- * render. Call it inside `transact`, so that the watch is in hand before `next` hears anything.
+ * Watches a key until `unwatch`. `next` hears each later change, and `complete` a disposal. Call it
+ * inside `transact`, so that the watch is in hand before `next` hears anything.
  */
 export function watchKey<K, V>(
   cache: Cache<K, V>,
   key: K,
-  loads: boolean,
+  { loads, every, isHold, isResumed }: Manner<V>,
   next: (entry: Entry<V>) => void,
   complete: () => void,
-  isHold?: boolean,
 ): Watch<V> {
   const slot = locate(coreOf(cache), key);
   const watch: OpenWatch<K, V> = {
     slot,
     loads,
+    every,
+    isHold,
+    isResumed,
     next,
     complete,
-    isHold,
     version: 0,
+    since: 0,
     earlier: undefined,
     later: undefined,
   };
   attach(slot, watch);
   return watch as never;
+}
+
+/** Gives a watch a new `refreshEvery`, which takes effect at once. */
+export function setRefreshEvery<V>(watch: Watch<V>, every: RefreshEvery<V> | undefined): void {
+  const open = opened(watch);
+  if (open.every === every || open.version < 0) return;
+  open.every = every;
+  transact(() => (engage(open.slot).every ??= Infinity));
+}
+
+/** Makes a watch stop causing loads. It still keeps the key's value or error. */
+export function stopLoading<V>(watch: Watch<V>): void {
+  const open = opened(watch);
+  if (!open.loads || open.version < 0 || open.slot.core.disposed) return;
+  open.loads = false;
+  transact(() => {
+    withdraw(open.slot, open);
+    touch(open.slot);
+  });
 }
 
 /** Ends a watch. */

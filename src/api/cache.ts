@@ -3,6 +3,7 @@ import type { Entry } from './entry.js';
 import type { CacheEvent, EventOf } from './events.js';
 import type { Filter } from './filter.js';
 import type {
+  ClearOptions,
   LoadOptions,
   OptionChanges,
   Settings,
@@ -60,7 +61,7 @@ export interface CacheCalls<K, V> {
   set(key: K, value: V | undefined, options?: WriteOptions): boolean;
   /** As `set` if there is no fresh value; otherwise false. */
   add(key: K, value: V, options?: WriteOptions): boolean;
-  /** Stores and returns `fn(current)`. A stale value that is still held is given, and stays stale. */
+  /** Edits: stores and returns `fn(current)`. It does not stand in for a load, and stale stays stale. */
   update<R extends V | undefined = V>(key: K, fn: (current: V | undefined) => R): R;
   /** As `get`, but a miss stores and returns `fn(key)`. */
   getOrCompute(key: K, fn: (key: K) => V): V;
@@ -76,9 +77,9 @@ export interface CacheCalls<K, V> {
   /** As `getOrLoad`, but it resolves to nothing and never rejects. */
   prefetch(key: K): Promise<void>;
   /** The current entry on subscription, then each change. It loads a missing key; it never errors. */
-  watch(key: K, options?: WatchOptions): Observable<Entry<V>>;
+  watch(key: K, options?: WatchOptions<V>): Observable<Entry<V>>;
   /** The distinct values of a key. It errors only if loading fails for good before it has one. */
-  watchValue(key: K, options?: WatchOptions): Observable<V>;
+  watchValue(key: K, options?: WatchOptions<V>): Observable<V>;
 
   // Removing
 
@@ -88,6 +89,8 @@ export interface CacheCalls<K, V> {
   take(key: K): V | undefined;
   /** Removes the entries that match, and says how many. */
   deleteAll(filter: Filter<K, V>): number;
+  /** As `clear()`. With `reload: false`, watched keys stay `empty` until asked for again. */
+  clear(options: ClearOptions | undefined): number;
   /** Removes everything, and says how many values. Nothing begun before can bring them back. */
   clear(): number;
   /** Expires a key's value now, without asking the delegate. A watched key reloads. */

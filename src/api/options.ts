@@ -30,10 +30,14 @@ export interface CacheOptions<K, V> {
   retry?: number | ((failures: number, error: unknown) => boolean);
   /** The wait before a retry. Default: about 1, 2, 4… s with jitter, at most 30 s. */
   retryDelay?: number | ((failures: number, error: unknown) => number);
+  /** A load with no value after this long fails with a `TimeoutError`; 0: no limit. Default: none. */
+  timeout?: number;
   /** When timers reload watched keys. Default: `'visible'`, while the page is. */
   autoRefresh?: 'visible' | 'always' | false;
   /** Reloads all watched keys on focus or reconnect, at most once in 5 s. Default: false. */
   refreshOnFocus?: boolean;
+  /** A key that gains its first watcher reloads in the background, however fresh. Default: false. */
+  refreshOnMount?: boolean;
   /** Says whether the app is visible and online. Default: the browser's own state. */
   environment?: Environment;
   /** The tags of an entry, for filters. */
@@ -44,9 +48,21 @@ export interface CacheOptions<K, V> {
   enabled?: boolean;
   /** The same instance in every scope, for data that is the same for everyone. Default: false. */
   global?: boolean;
+  /** Anything. It is passed on by `watchFailures`. Default: none. */
+  meta?: unknown;
 }
 
-type WithoutDefault = 'load' | 'lifetime' | 'expiry' | 'delegate' | 'environment' | 'tags' | 'hash';
+type WithoutDefault =
+  | 'load'
+  | 'lifetime'
+  | 'expiry'
+  | 'delegate'
+  | 'environment'
+  | 'tags'
+  | 'hash'
+  | 'timeout'
+  | 'refreshOnMount'
+  | 'meta';
 
 /** The options in force, with their defaults. `lifetime` is `undefined` under an `expiry` policy. */
 export type Settings<K, V> = Readonly<
@@ -62,6 +78,8 @@ export interface Environment {
   visible$?: Observable<boolean>;
   /** Whether there is a network. Default: `navigator.onLine`, or true without it. */
   online$?: Observable<boolean>;
+  /** Is given each background load, for hosts that end a request's work with its response. */
+  waitUntil?(promise: Promise<void>): void;
 }
 
 /** Options of one write. Give `lifetime` or `until`, not both. */
@@ -80,10 +98,23 @@ export interface LoadOptions<K, V> {
   load?: Loader<K, V>;
   /** Rejects this caller alone. The load goes on while anyone else waits. */
   signal?: AbortSignal;
+  /** Gives a stale value at once, if the cache shows one, and reloads behind it. Default: false. */
+  acceptStale?: boolean;
 }
 
 /** Options of `watch` and `watchValue`. */
-export interface WatchOptions {
+export interface WatchOptions<V = unknown> {
   /** False watches without ever causing a load. Default: true. */
   load?: boolean;
+  /** Reloads this long after each load ends, while this watcher is there. Default: false. */
+  refreshEvery?: RefreshEvery<V>;
+}
+
+/** Milliseconds, `false` or 0 for never, or a function that works one out from the value. */
+export type RefreshEvery<V> = number | false | ((value: V) => number | false);
+
+/** Options of `clear`. */
+export interface ClearOptions {
+  /** False leaves watched keys `empty` and sends no request, as at a sign-out. Default: true. */
+  reload?: boolean;
 }

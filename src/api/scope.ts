@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import type { Cache } from './cache.js';
 import type { CacheEvent } from './events.js';
 import type { Filter } from './filter.js';
+import type { ClearOptions } from './options.js';
 
 /** An event of one of a scope's caches. */
 export type ScopeEvent = CacheEvent & { cache: Cache };
@@ -20,6 +21,8 @@ export interface Scope<Context = unknown> {
   find(name: string): Cache | undefined;
   /** Invalidates what matches, or all, in each cache that has a loader, and says how many. */
   invalidateAll(filter?: Filter): number;
+  /** As `clear()`. With `reload: false`, watched keys stay `empty` until asked for again. */
+  clear(options: ClearOptions | undefined): number;
   /** Clears all its caches in one step, and says how many values went. */
   clear(): number;
   /** Lets keys whose loads have failed for good load again. */
@@ -31,3 +34,8 @@ export interface PrivateScope<Context = unknown> extends Scope<Context> {
   /** Disposes its caches and completes `events$`. */
   dispose(): void;
 }
+
+/** A load or a mutation that has failed for good. `meta` is the option of that name. */
+export type Failure =
+  | { kind: 'load'; cache: Cache; key: unknown; error: unknown; meta: unknown }
+  | { kind: 'mutation'; input: unknown; error: unknown; meta: unknown };

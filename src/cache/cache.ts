@@ -5,6 +5,7 @@ import type { CacheEvent, EventOf } from '../api/events.js';
 import type { Filter } from '../api/filter.js';
 import type {
   CacheOptions,
+  ClearOptions,
   LoadOptions,
   OptionChanges,
   Settings,
@@ -20,12 +21,13 @@ import { find, locate } from '../store/trie.js';
 import { entryOf } from '../streams/entry.js';
 import { eventStream } from '../streams/events.js';
 import { adopt, configure, defaultsFor, merged } from './configure.js';
+import { update } from './edits.js';
+import { watch, watchValue } from './key-streams.js';
 import { freshSlots, peek, read, readOrLoad } from './reads.js';
 import { clear, deleteSlot, dispose, invalidateSlot, removeAll } from './removals.js';
 import { review } from './review.js';
 import { checkOptions, SHRINK_RULES } from './validation.js';
-import { watch, watchValue } from './watching.js';
-import { set, update } from './writes.js';
+import { set } from './writes.js';
 
 const ignore = (): void => {};
 
@@ -138,8 +140,8 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
     return removeAll(this.#core, 'delete', filter);
   }
 
-  clear(): number {
-    return clear(this.#core);
+  clear(options?: ClearOptions): number {
+    return clear(this.#core, options);
   }
 
   invalidate(key: K): void {
@@ -180,11 +182,11 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
     return this.getOrLoad(key).then(ignore, ignore);
   }
 
-  watch(key: K, options?: WatchOptions): Observable<Entry<V>> {
+  watch(key: K, options?: WatchOptions<V>): Observable<Entry<V>> {
     return watch(this.#core, key, options);
   }
 
-  watchValue(key: K, options?: WatchOptions): Observable<V> {
+  watchValue(key: K, options?: WatchOptions<V>): Observable<V> {
     return watchValue(this.#core, key, options);
   }
 

@@ -5,18 +5,17 @@ import { measure } from '../expiry/storing.js';
 import type { Fields } from '../keys/kinds.js';
 import { followPage } from '../loading/environment.js';
 import { tell } from '../loading/flight.js';
-import { backOff } from '../loading/retry.js';
+import { backOff, FIVE_MINUTES } from '../loading/retry.js';
 import { activeSlots, message, type Core } from '../state/core.js';
 import { UNSTORED } from '../state/slot.js';
 import { EXPIRED } from '../state/table.js';
 import { touch, transact } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
 import { schedule } from '../store/queue.js';
 import { listed } from '../store/recency.js';
 import { sizeInBytes } from '../store/size.js';
 import { allSlots } from '../store/trie.js';
 import { CACHE_RULES, checkOptions } from './validation.js';
-
-const FIVE_MINUTES = 300_000;
 
 /** Checks the options of a new cache, and gives its defaults. */
 export function defaultsFor<K, V>(options: CacheOptions<K, V>): Settings<K, V> {
@@ -94,11 +93,11 @@ export function configure<K, V>(core: Core<K, V>, changes: OptionChanges<K, V>):
       throw error;
     }
 
-    const now = Date.now();
+    const now = readClock(core);
     if (settings.environment !== old.environment) followPage(core);
     for (const slot of activeSlots(core)) {
       touch(slot);
-      if (!settings.load) tell(slot, { type: 'unwatched' });
+      if (!settings.load) tell(slot, { type: 'left', isLast: true });
     }
     // How long expired values are held may have changed, so each gets a new look.
     for (const slot of listed(core, EXPIRED)) schedule(slot, now, now);

@@ -1,13 +1,14 @@
 import type { Filter } from '../api/filter.js';
 import type { LoadOptions } from '../api/options.js';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
-import { request } from '../loading/request.js';
-import { refreshAtHalfLife } from '../loading/start.js';
+import { reasonOf, request } from '../loading/request.js';
+import { refreshAtHalfLife, reloadBehind } from '../loading/start.js';
 import type { Core } from '../state/core.js';
 import { FRESH, type Slot } from '../state/slot.js';
-import { halfLifeOf, isFresh, isLive } from '../state/standing.js';
+import { halfLifeOf, isFresh, isLive, isShown, showsStale } from '../state/standing.js';
 import { RECENT } from '../state/table.js';
 import { transact } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
 import { promote, relink } from '../store/recency.js';
 import { partsOf, select } from '../store/select.js';
 import { find, locate, rowOf } from '../store/trie.js';
@@ -34,7 +35,7 @@ export function read<K, V>(core: Core<K, V>, key: K): V | undefined {
 function readAged<K, V>(core: Core<K, V>, key: K): V | undefined {
   return transact(() => {
     const slot = locate(core, key);
-    if (!access(slot, Date.now(), true)) return undefined;
+    if (!access(slot, readClock(core), true)) return undefined;
     const { value } = slot;
     slide(slot, Date.now());
     return value;
@@ -84,12 +85,17 @@ export function readOrLoad<K, V>(
 ): Promise<V> {
   return new Promise((resolve, reject) => {
     if (options !== undefined) checkOptions(core.settings.name, options, LOAD_RULES);
-    if (options?.signal?.aborted) return reject(options.signal.reason);
+    if (options?.signal?.aborted) return reject(reasonOf(options.signal));
     // One transaction, so that no subscriber can write between the miss and the load.
     transact(() => {
       const value = anew ? undefined : read(core, key);
-      if (value !== undefined) resolve(value);
-      else request(locate(core, key), resolve, reject, anew, options);
+      if (value !== undefined) return resolve(value);
+      const slot = locate(core, key);
+      if (!options?.acceptStale || !showsStale(core) || !isShown(slot, Date.now())) {
+        return request(slot, resolve, reject, anew, options);
+      }
+      resolve(slot.value!);
+      reloadBehind(slot, Date.now(), true, options.load);
     });
   });
 }

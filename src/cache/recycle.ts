@@ -3,6 +3,7 @@ import type { Core } from '../state/core.js';
 import { FRESH } from '../state/slot.js';
 import { EXPIRED, mirror, RECENT } from '../state/table.js';
 import { isInTransaction } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
 import { schedule } from '../store/queue.js';
 import { promote, slotAfter } from '../store/recency.js';
 import { emitter } from '../streams/events.js';
@@ -16,10 +17,10 @@ export function recycleOldest<K, V>(core: Core<K, V>, key: K, value: V): boolean
   if (!core.plainWrites || core.count !== core.entryLimit || isComposite(key)) return false;
   // Each of these may be holding on to a slot, or waiting for news of it.
   if (isInTransaction() || core.loads.first || core.addons.length || emitter(core)) return false;
+  const now = readClock(core);
   const slot = slotAfter(core, RECENT);
   const rows = core.others.children!;
-  if (slot?.parent !== core.others || slot.tags || rows.has(key)) return false;
-  const now = Date.now();
+  if (slot?.parent !== core.others || slot.tags || slot.activity || rows.has(key)) return false;
   // Expired entries go first.
   if (slotAfter(core, EXPIRED) || (core.queueTimes[0] ?? Infinity) <= now) return false;
 

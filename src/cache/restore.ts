@@ -1,8 +1,11 @@
 import { catchUp } from '../expiry/ageing.js';
-import { fits, freshPhase, measure, store } from '../expiry/storing.js';
-import { overtakeLoad } from '../loading/flight.js';
+import { editedPhase, fits, freshPhase, measure, store } from '../expiry/storing.js';
+import { overtakeLoad } from '../loading/races.js';
+import { editLoad } from '../loading/start.js';
 import type { Core } from '../state/core.js';
 import { EMPTY, STALE, type Slot } from '../state/slot.js';
+import { isFresh, reloadTimeOf, showsStale } from '../state/standing.js';
+import { readClock } from '../store/clock.js';
 import type { Draft } from '../store/entries.js';
 import { locate } from '../store/trie.js';
 
@@ -12,7 +15,7 @@ export type Snapshot<V> = Omit<Draft<V>, 'size'>;
 /** The travelling form of a slot that has a value. */
 export function snapshotOf<K, V>(slot: Slot<K, V>): Snapshot<V> {
   const { value, tags, updatedAt, expiresAt, lifetime } = slot;
-  return { value: value!, tags, updatedAt, expiresAt, lifetime };
+  return { value: value!, tags, updatedAt, expiresAt, lifetime, reloadAt: reloadTimeOf(slot) };
 }
 
 /**
@@ -34,18 +37,21 @@ export function locateBorrowed<K, V>(core: Core<K, V>, key: K): Slot<K, V> {
 /**
  * Stores a snapshot with its own deadline and tags, inside a transaction; the policy is not asked.
  * A fresh one wins over a load in flight, as a write does. An expired one goes in as stale if it
- * may, and the load goes on. False, with nothing changed, if it cannot be stored.
+ * may, and the load goes on. One with a `reloadAt` is an edit, and does to a load what one made
+ * here would, unless it is fresh where this cache had nothing fresh. False, with nothing changed, if it cannot be stored.
  */
 export function restore<K, V>(slot: Slot<K, V>, snapshot: Snapshot<V>): boolean {
   const { core } = slot;
-  const { load, allowStale, staleFor } = core.settings;
   const draft = { ...snapshot, size: measure(slot, snapshot.value) };
-  const now = Date.now();
+  const now = readClock(core);
   const isExpired = now >= draft.expiresAt;
-  const isHeld = load && allowStale && now < draft.expiresAt + staleFor;
+  const isHeld = showsStale(core) && now < draft.expiresAt + core.settings.staleFor;
   if (!fits(core, draft) || (isExpired && !isHeld)) return false;
   catchUp(slot, now);
-  store(slot, draft, isExpired ? STALE : freshPhase(slot, draft), 'write', now);
-  if (slot.activity && !isExpired) overtakeLoad(slot, draft.value);
+  const isEdit = draft.reloadAt !== undefined && (isExpired || isFresh(slot, now));
+  const phase = isExpired ? STALE : isEdit ? editedPhase(slot, draft) : freshPhase(slot, draft);
+  store(slot, draft, phase, draft.reloadAt === undefined ? 'write' : 'edit', now);
+  if (isEdit) editLoad(slot);
+  else if (slot.activity && !isExpired) overtakeLoad(slot, draft.value);
   return true;
 }

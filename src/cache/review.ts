@@ -1,36 +1,38 @@
 import { catchUpAsking } from '../expiry/ageing.js';
-import { abandonIfUnwanted } from '../loading/flight.js';
+import { abandonIfUnwanted, retire } from '../loading/flight.js';
 import { drive, refreshAtHalfLife } from '../loading/start.js';
+import { decide, timedAt } from '../machine/review.js';
 import type { Activity } from '../state/activity.js';
-import { removeFrom } from '../state/chain.js';
 import { FRESH, STALE, type Slot } from '../state/slot.js';
 import { halfLifeOf, isAwake, isFresh, isLive, situationOf } from '../state/standing.js';
+import { readClock } from '../store/clock.js';
 import { schedule } from '../store/queue.js';
 import { prune } from '../store/trie.js';
 import { publish } from '../streams/entry.js';
+import { planPolls } from './polling.js';
 
 /**
  * Brings a touched slot to rest. Changes only record what happened; what follows from it (loads,
  * timers, news for watchers, letting go) is decided here, from the state alone.
  */
 export function review<K, V>(slot: Slot<K, V>): void {
-  const { activity } = slot;
+  const { activity, core } = slot;
   if (activity) {
     if (!activity.dirty) return;
-    activity.dirty = false;
+    activity.overlay?.review();
     const isTimed = !isTimeless(slot, activity);
-    const now = isTimed ? Date.now() : slot.updatedAt;
+    const now = isTimed ? readClock(core) : slot.updatedAt;
+    activity.dirty = false;
     if (isTimed) advance(slot, activity, now);
     // If that changed anything the slot is queued again, and watchers hear only the outcome.
     if (activity.dirty) return;
-    if (activity.pins || activity.load) {
+    if (activity.pins || activity.load || activity.timer) {
       activity.dirty = true;
       publish(slot, now);
       activity.dirty = false;
-      return;
-    }
-    slot.activity = undefined;
-    removeFrom(slot.core.activities, activity);
+    } else retire(slot, now);
+    const { monitors } = core.home;
+    if (monitors.size) for (const monitor of monitors) monitor.reviewed?.(slot as Slot);
   }
   prune(slot);
 }
@@ -45,14 +47,15 @@ function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number):
   if (activity.pins) catchUpAsking(slot, now);
   if (now >= timedHalfLife(slot) && isFresh(slot, now)) refreshAtHalfLife(slot, now);
 
-  if (activity.load) abandonIfUnwanted(activity.load);
-  else drive(slot, situationOf(slot, now));
+  if (activity.every !== undefined) planPolls(slot);
+  const situation = situationOf(slot, now);
+  if (decide(activity.plan, situation, now - slot.core.bornAt)[1]) drive(slot, situation);
+  else if (activity.load) abandonIfUnwanted(activity.load);
 
   if (!activity.pins) return;
   const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;
-  const { plan } = activity;
-  const nextTry = plan.kind === 'failed' ? plan.until : now;
-  schedule(slot, Math.min(timedHalfLife(slot), expiry, nextTry > now ? nextTry : Infinity), now);
+  const timed = slot.core.bornAt + timedAt(activity.plan, situation);
+  schedule(slot, Math.min(timedHalfLife(slot), expiry, timed > now ? timed : Infinity), now);
 }
 
 /** When the timer is to announce the half-life, if it is. */

@@ -12,12 +12,15 @@ const isCount = (value: unknown): boolean => isAmount(value) && !((value as numb
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
 /** An object whose fields of these names, where given, pass a test. */
-function hasSound(value: unknown, names: string[], test: (field: unknown) => boolean): boolean {
+function hasSound(
+  value: unknown,
+  names: string[],
+  test: (field: unknown, name: string) => boolean,
+): boolean {
   if (typeof value !== 'object' || !value) return false;
-  const fields = names
-    .map((name) => (value as Fields)[name])
-    .filter((field) => field !== undefined);
-  return fields.every(test) && (fields.length > 0 || !Object.keys(value).length);
+  const given = names.filter((name) => (value as Fields)[name] !== undefined);
+  const isSound = given.every((name) => test((value as Fields)[name], name));
+  return isSound && (given.length > 0 || !Object.keys(value).length);
 }
 
 export const AMOUNT: Rule = ['a number ≥ 0', isAmount];
@@ -25,6 +28,7 @@ export const COUNT: Rule = ['a whole number ≥ 0', isCount];
 export const FUNCTION: Rule = ['a function', isFunction];
 export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
 export const STRING: Rule = ['a string', (value) => typeof value === 'string'];
+export const ANYTHING: Rule = ['anything', () => true];
 
 export const CACHE_RULES: Rules = {
   name: STRING,
@@ -48,19 +52,25 @@ export const CACHE_RULES: Rules = {
   load: FUNCTION,
   retry: ['a count or a function', (value) => isCount(value) || isFunction(value)],
   retryDelay: ['ms or a function', (value) => isAmount(value) || isFunction(value)],
+  timeout: AMOUNT,
   autoRefresh: [
     "'visible', 'always' or false",
     (value) => value === 'visible' || value === 'always' || value === false,
   ],
   refreshOnFocus: BOOLEAN,
+  refreshOnMount: BOOLEAN,
   environment: [
-    '{ visible$, online$ }',
-    (value) => hasSound(value, ['visible$', 'online$'], isObservable),
+    '{ visible$, online$, waitUntil }',
+    (value) =>
+      hasSound(value, ['visible$', 'online$', 'waitUntil'], (field, name) =>
+        name === 'waitUntil' ? isFunction(field) : isObservable(field),
+      ),
   ],
   tags: FUNCTION,
   hash: FUNCTION,
   enabled: BOOLEAN,
   global: BOOLEAN,
+  meta: ANYTHING,
 };
 
 export const WRITE_RULES: Rules = {
@@ -75,9 +85,16 @@ export const WRITE_RULES: Rules = {
 export const LOAD_RULES: Rules = {
   load: FUNCTION,
   signal: ['an AbortSignal', (value) => (value as Fields | null)?.addEventListener],
+  acceptStale: BOOLEAN,
 };
 
-export const WATCH_RULES: Rules = { load: BOOLEAN };
+export const WATCH_RULES: Rules = {
+  load: BOOLEAN,
+  refreshEvery: [
+    'ms, false or a function',
+    (value) => value === false || isAmount(value) || isFunction(value),
+  ],
+};
 
 export const SHRINK_RULES: Rules = { entries: COUNT, bytes: AMOUNT };
 

@@ -1,21 +1,19 @@
-import { Observable, type Subscriber } from 'rxjs';
 import type { Entry } from '../api/entry.js';
-import type { WatchOptions } from '../api/options.js';
 import { catchUpAsking, slide } from '../expiry/ageing.js';
 import { pin, unpin } from '../expiry/eviction.js';
 import { followPage } from '../loading/environment.js';
 import { tell } from '../loading/flight.js';
 import { fedLive } from '../loading/landing.js';
-import type { Watcher } from '../state/activity.js';
+import { IDLE } from '../machine/plan.js';
+import type { Activity, Watcher } from '../state/activity.js';
 import { addTo, removeFrom } from '../state/chain.js';
-import { updateAnchor, type Core } from '../state/core.js';
+import { updateAnchor } from '../state/core.js';
 import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
-import { isFresh, isLive } from '../state/standing.js';
+import { isFresh } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
-import { find, keyCopy, locate } from '../store/trie.js';
-import { BLANK, entryOf } from '../streams/entry.js';
+import { readClock } from '../store/clock.js';
+import { entryOf } from '../streams/entry.js';
 import { access } from './reads.js';
-import { checkOptions, WATCH_RULES } from './validation.js';
 
 /**
  * Adds a watcher to a slot, inside a transaction, and gives the entry that it starts from. That
@@ -23,7 +21,8 @@ import { checkOptions, WATCH_RULES } from './validation.js';
  */
 export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   const { core } = slot;
-  const now = Date.now();
+  const now = readClock(core);
+  watcher.since = ++core.epoch;
   // Before the pin, which would keep a value that is past `staleFor`.
   if (core.open) catchUpAsking(slot, now);
   pin(slot);
@@ -34,15 +33,20 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
     followPage(core);
     updateAnchor(core);
   }
-  const isFirst = watcher.loads && !activity.demand++;
+  if (watcher.every) activity.every ??= Infinity;
   const wasHalfSpent = slot.phase === HALF_SPENT;
+  if (watcher.loads) countDemand(activity, watcher, 1);
+  const isFirst = activity.demand === 1;
   const isHit = access(slot, now, false, watcher.loads);
 
   if (watcher.loads) {
+    // The commit of a suspended render has just had its load.
+    const isMount = !watcher.isResumed && !activity.holds;
     const lacks = isHit
-      ? isFirst && (wasHalfSpent || fedLive.has(slot))
+      ? isFirst &&
+        (wasHalfSpent || fedLive.has(slot) || (isMount && !!core.settings.refreshOnMount))
       : slot.phase !== UNSTORED || !activity.holds;
-    tell(slot, { type: 'watched', isFirst, lacks });
+    tell(slot, { type: 'watched', isFirst: isFirst && !watcher.isResumed, lacks }, now);
   }
   if (watcher.isHold) activity.holds++;
   const entry = entryOf(slot, now);
@@ -53,6 +57,24 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   return isFresh(slot, now) && watcher.version === activity.version ? activity.entry! : entry;
 }
 
+/** Counts a watcher among those that cause loads, or with -1, no longer. */
+export function countDemand<K, V>(
+  activity: Activity<K, V>,
+  { isHold }: Watcher<V>,
+  by: number,
+): void {
+  activity.demand += by;
+  if (!isHold) activity.readers += by;
+}
+
+/** A watcher no longer causes loads. */
+export function withdraw<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
+  const activity = slot.activity!;
+  countDemand(activity, watcher, -1);
+  const isOld = !watcher.isHold && watcher.since < slot.core.clearedIn;
+  if (activity.plan !== IDLE) tell(slot, { type: 'left', isLast: !activity.demand, isOld });
+}
+
 /** Takes a watcher off its slot. */
 export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   const { core, activity } = slot;
@@ -61,96 +83,11 @@ export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   activity.watchers--;
   if (watcher.isHold) activity.holds--;
   transact(() => {
-    if (watcher.loads && !--activity.demand) tell(slot, { type: 'unwatched' });
+    if (watcher.loads) withdraw(slot, watcher);
     if (!--core.watcherCount) {
       followPage(core);
       updateAnchor(core);
     }
     unpin(slot);
-  });
-}
-
-/** The watcher of one subscription to a stream. */
-class StreamWatcher<V, T> implements Watcher<V> {
-  version = 0;
-  earlier?: Watcher<V>;
-  later?: Watcher<V>;
-  prepare?: Watcher<V>['prepare'];
-
-  constructor(
-    readonly subscriber: Subscriber<T>,
-    readonly loads: boolean,
-  ) {}
-
-  next(entry: Entry<V>): void {
-    this.subscriber.next(entry as T);
-  }
-
-  complete(): void {
-    this.subscriber.complete();
-  }
-}
-
-/** The stream of a key's entries, or of what `listen` makes of them. */
-function keyStream<K, V, T>(
-  core: Core<K, V>,
-  key: K,
-  options: WatchOptions = {},
-  listen?: (subscriber: Subscriber<T>, slot: Slot<K, V>) => Pick<Watcher<V>, 'next' | 'prepare'>,
-): Observable<T> {
-  checkOptions(core.settings.name, options, WATCH_RULES);
-  // A bad key throws here, as the stream never errors, and later changes to it must not count.
-  find(core, key);
-  const ownKey = keyCopy(core, key);
-  return new Observable<T>((subscriber) => {
-    if (core.disposed) return subscriber.complete();
-    transact(() => {
-      const slot = locate(core, ownKey);
-      const watcher = new StreamWatcher<V, T>(subscriber, options.load !== false);
-      if (listen) Object.assign(watcher, listen(subscriber, slot));
-      const entry = attach(slot, watcher);
-      subscriber.add(() => detach(slot, watcher));
-      watcher.next(watcher.prepare?.(entry) ?? entry);
-    });
-  });
-}
-
-/** `watch`. */
-export function watch<K, V>(
-  core: Core<K, V>,
-  key: K,
-  options?: WatchOptions,
-): Observable<Entry<V>> {
-  return keyStream(core, key, options);
-}
-
-/** `watchValue`. */
-export function watchValue<K, V>(core: Core<K, V>, key: K, options?: WatchOptions): Observable<V> {
-  return keyStream<K, V, V>(core, key, options, (subscriber, slot) => {
-    let last: V | undefined;
-    let isFirst = true;
-    /** The number of clears when it last had a value. A later clear makes it start afresh. */
-    let startedIn = -1;
-    return {
-      prepare(entry) {
-        const { clears } = core.counters;
-        const isSettled = !entry.refreshing && !entry.failures;
-        // A value that could not be stored is stale from birth, yet news if it was just loaded.
-        const isJustLoaded =
-          slot.phase === UNSTORED &&
-          isSettled &&
-          (!isFirst || isLive(slot) || slot.activity!.holds);
-        isFirst = false;
-        if (entry.status === 'ready' && (!entry.stale || isJustLoaded)) startedIn = clears;
-        if (startedIn === clears) return entry.status === 'ready' ? entry : BLANK;
-        const isHopeless =
-          slot.activity!.plan.gaveUp && !entry.refreshing && entry.status !== 'loading';
-        return isHopeless ? { ...entry, status: 'error', value: undefined } : BLANK;
-      },
-      next({ status, value, error }) {
-        if (status === 'error') subscriber.error(error);
-        else if (status === 'ready' && !Object.is(last, value)) subscriber.next((last = value));
-      },
-    };
   });
 }

@@ -1,14 +1,22 @@
 import type { WriteOptions } from '../api/options.js';
 import { catchUp, catchUpAsking } from '../expiry/ageing.js';
 import { timeUntil } from '../expiry/policy.js';
-import { draftOf, fits, freshPhase, store, tagsFor, timeLeftFor } from '../expiry/storing.js';
-import { overtakeLoad } from '../loading/flight.js';
-import { drive } from '../loading/start.js';
+import {
+  draftOf,
+  editedPhase,
+  fits,
+  freshPhase,
+  store,
+  tagsFor,
+  timeLeftFor,
+} from '../expiry/storing.js';
+import { overtakeLoad } from '../loading/races.js';
 import type { Core } from '../state/core.js';
-import { STALE, UNSTORED, type Slot } from '../state/slot.js';
-import { isFresh, isShown } from '../state/standing.js';
-import { transact } from '../state/transaction.js';
-import { expire, fill, type Draft } from '../store/entries.js';
+import { RUNNING_OUT, STALE, type Slot } from '../state/slot.js';
+import { halfLifeOf, isFresh } from '../state/standing.js';
+import { engage, transact } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
+import { expire } from '../store/entries.js';
 import { locate } from '../store/trie.js';
 import { recycleOldest } from './recycle.js';
 import { deleteSlot } from './removals.js';
@@ -34,16 +42,20 @@ export function set<K, V>(
   });
 }
 
-/** Writes a value. One that cannot be stored deletes the old one. True if it was stored. */
+/**
+ * Writes a whole value, or with `isEdit`, an edit of the fresh one. One that cannot be stored
+ * deletes the old one. True if it was stored.
+ */
 export function write<K, V>(
   slot: Slot<K, V>,
   value: V | undefined,
   options?: WriteOptions,
   oldTags?: readonly string[],
+  isEdit?: boolean,
 ): boolean {
   const { core } = slot;
   if (value !== undefined && core.open) {
-    const now = Date.now();
+    const now = readClock(core);
     const isUpdate = isFresh(slot, now);
     const given = options && givenTime(options, now);
     const tags = options?.tags?.slice() ?? tagsFor(slot, value, oldTags);
@@ -52,9 +64,14 @@ export function write<K, V>(
     // An update that the policy gives no time is stored, and then expires.
     if (fits(core, draft) && (!isExpired || (isUpdate && given === undefined))) {
       catchUp(slot, now);
-      store(slot, draft, freshPhase(slot, draft), 'write', now);
+      if (isEdit) {
+        draft.reloadAt = slot.phase === RUNNING_OUT ? slot.expiresAt : halfLifeOf(slot);
+        store(slot, draft, editedPhase(slot, draft), 'edit', now);
+      } else store(slot, draft, freshPhase(slot, draft), 'write', now);
       if (isExpired && slot.phase < STALE) expire(slot, 'expire', now);
-      if (slot.activity) overtakeLoad(slot, value);
+      // The key may have a pace on record, which a whole value ends.
+      if (core.paces.size) engage(slot);
+      if (slot.activity && !isEdit) overtakeLoad(slot, value);
       return true;
     }
   }
@@ -65,30 +82,4 @@ export function write<K, V>(
 function givenTime({ lifetime, until }: WriteOptions, now: number): number | undefined {
   if (until !== undefined) return timeUntil(until, now);
   return lifetime === 0 ? Infinity : lifetime;
-}
-
-/** `update`. The entry keeps its tags, unless the `tags` option works out new ones. */
-export function update<K, V, R extends V | undefined>(
-  slot: Slot<K, V>,
-  fn: (current: V | undefined) => R,
-): R {
-  catchUpAsking(slot, Date.now());
-  const now = Date.now();
-  const isHeld = isShown(slot, now);
-  const value = fn(isHeld ? slot.value : undefined);
-  for (const addon of slot.core.addons) addon.updating?.(slot, fn);
-  // Asked again, as `fn` may have changed the key. What is made from stale data is stale.
-  const isStale = isHeld && slot.phase >= STALE && isShown(slot, now);
-  if (isStale && value !== undefined) {
-    rewriteStale(slot, draftOf(slot, value, tagsFor(slot, value, slot.tags), undefined, now), now);
-  } else write(slot, value, undefined, slot.tags);
-  return value;
-}
-
-/** Puts a value in as stale. A load in flight began before this change, so it starts again. */
-export function rewriteStale<K, V>(slot: Slot<K, V>, draft: Draft<V>, now: number): void {
-  if (slot.phase === UNSTORED) fill(slot, draft, UNSTORED, now);
-  else if (fits(slot.core, draft)) store(slot, draft, STALE, 'write', now);
-  else return void deleteSlot(slot);
-  drive(slot, { type: 'edited' });
 }

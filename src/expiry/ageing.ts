@@ -3,6 +3,7 @@ import { FRESH, HALF_SPENT, STALE, type Slot } from '../state/slot.js';
 import { isFresh, isOverdue, mayStayStale } from '../state/standing.js';
 import { EXPIRED, mirror } from '../state/table.js';
 import { engage, touch, transact } from '../state/transaction.js';
+import { checkClock } from '../store/clock.js';
 import { announce, expire, file, remove } from '../store/entries.js';
 import { armTimer, schedule, unschedule } from '../store/queue.js';
 import { promote } from '../store/recency.js';
@@ -42,6 +43,7 @@ function moveDeadline<K, V>(slot: Slot<K, V>, left: number, now: number): void {
   slot.expiresAt = now + left;
   slot.lifetime = left < Infinity ? left : 0;
   slot.phase = FRESH;
+  slot.core.reloadTimes?.delete(slot);
   file(slot, now);
   announce(slot, 'deadline');
 }
@@ -96,6 +98,7 @@ export function sweep<K, V>(core: Core<K, V>, now: number): void {
 export function tick<K, V>(core: Core<K, V>): void {
   transact(() => {
     const now = Date.now();
+    checkClock(core, now);
     sweep(core, now);
     armTimer(core, now);
   });

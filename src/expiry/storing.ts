@@ -1,6 +1,7 @@
 import { describe } from '../errors.js';
 import { message, type Core } from '../state/core.js';
-import { FRESH, STALE, UNSTORED, type Slot } from '../state/slot.js';
+import { FRESH, HALF_SPENT, STALE, UNSTORED, type Slot } from '../state/slot.js';
+import { reloadTimeOf } from '../state/standing.js';
 import { announce, fill, type Draft } from '../store/entries.js';
 import { isTagList } from '../store/select.js';
 import { emitter } from '../streams/events.js';
@@ -69,7 +70,14 @@ export function fits<K, V>(core: Core<K, V>, draft: Draft<V>): boolean {
 
 /** The phase of a fresh draft. A half-life is announced only once per deadline. */
 export function freshPhase<K, V>(slot: Slot<K, V>, draft: Draft<V>): number {
-  return slot.phase < STALE && slot.expiresAt === draft.expiresAt ? slot.phase : FRESH;
+  const isSame = slot.expiresAt === draft.expiresAt && reloadTimeOf(slot) === draft.reloadAt;
+  return slot.phase < STALE && isSame ? slot.phase : FRESH;
+}
+
+/** The phase of a fresh edit. A half-life whose reload is still in hand is not announced again. */
+export function editedPhase<K, V>(slot: Slot<K, V>, draft: Draft<V>): number {
+  const isInHand = slot.phase === HALF_SPENT && slot.activity && slot.activity.plan.kind !== 'idle';
+  return isInHand ? HALF_SPENT : freshPhase(slot, draft);
 }
 
 /** Stores a draft that fits, and evicts what no longer does. */
@@ -77,7 +85,7 @@ export function store<K, V>(
   slot: Slot<K, V>,
   draft: Draft<V>,
   phase: number,
-  change: 'write' | 'load',
+  change: 'write' | 'edit' | 'load',
   now: number,
 ): void {
   const { core } = slot;

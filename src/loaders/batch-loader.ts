@@ -3,6 +3,7 @@ import type { Scope } from '../api/scope.js';
 import { AMOUNT, checkOptions, COUNT } from '../cache/validation.js';
 import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
+import { reasonOf } from '../loading/request.js';
 import { transact } from '../state/transaction.js';
 import { MAX_DELAY } from '../store/queue.js';
 import { locate } from '../store/trie.js';
@@ -74,7 +75,7 @@ function groupByKey<K, V>(members: Member<K, V>[]): Member<K, V>[][] {
     const load = loadOf(member.context);
     // Not `load.slot`: the slot of an outdated load may have been pruned, and made anew.
     const place = load ? locate(load.slot.core, member.key) : member;
-    if (load?.ended) member.reject(member.context.signal.reason);
+    if (load?.ended) member.reject(reasonOf(member.context.signal));
     else if (groups.has(place)) groups.get(place)!.push(member);
     else groups.set(place, [member]);
   }

@@ -4,8 +4,8 @@ import { activeSlots, type Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh } from '../state/standing.js';
 import { touch, transact } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
 import { tell } from './flight.js';
-import { adviceOf } from './retry.js';
 import { refreshAtHalfLife } from './start.js';
 
 const REFRESH_ALL_GAP = 5000;
@@ -15,6 +15,7 @@ export function followPage<K, V>(core: Core<K, V>): void {
   core.page?.unsubscribe();
   core.page = undefined;
   core.visible = core.online = true;
+  core.isOnlineByProof = false;
   if (!core.watcherCount) return;
 
   const page = (core.page = new Subscription());
@@ -42,10 +43,12 @@ export function followPage<K, V>(core: Core<K, V>): void {
 }
 
 function onPageChange<K, V>(core: Core<K, V>, name: 'visible' | 'online', state: boolean): void {
+  // The browser's own news counts again, and so does its return to the network.
+  if (name === 'online' && core.isOnlineByProof) core.online = core.isOnlineByProof = false;
   if (core[name] === state) return;
   core[name] = state;
   transact(() => {
-    const now = Date.now();
+    const now = readClock(core);
     const refreshAll =
       state && core.settings.refreshOnFocus && now - core.refreshedAllAt >= REFRESH_ALL_GAP;
     if (refreshAll) core.refreshedAllAt = now;
@@ -66,7 +69,7 @@ function resume<K, V>(slot: Slot<K, V>, now: number, regardless: boolean): void 
   tell(slot, {
     type: 'resumed',
     lacks,
-    mayRetry: slot.core.online && !adviceOf(activity.plan.error),
+    isOnline: slot.core.online,
   });
   const isOld = slot.phase === FRESH && now >= halfLifeOf(slot);
   if (isOld && activity.plan.kind === 'idle') refreshAtHalfLife(slot, now);

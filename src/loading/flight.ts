@@ -1,36 +1,64 @@
-import type { FilterParts } from '../api/filter.js';
 import type { Effect, PlanEvent } from '../machine/events.js';
 import { IDLE, isInFlight } from '../machine/plan.js';
 import { step } from '../machine/step.js';
 import { removeFrom } from '../state/chain.js';
 import type { Load, Waiter } from '../state/load.js';
+import { remember } from '../state/paces.js';
 import { STALE, type Slot } from '../state/slot.js';
-import { engage, transact } from '../state/transaction.js';
+import { engage, touch, transact } from '../state/transaction.js';
+import { checkClock, readClock } from '../store/clock.js';
 import { MAX_DELAY, schedule } from '../store/queue.js';
-import { startsWith } from '../store/select.js';
 
 // The edge of the loading machine: it keeps each key's plan, timer and load in step.
 
 /** Tells the machine what happened at a key, and gives the effect. `drive` also starts loads. */
-export function tell<K, V>(slot: Slot<K, V>, event: PlanEvent): Effect | undefined {
-  const before = slot.activity?.plan ?? IDLE;
-  const [plan, effect] = step(before, event);
-  if (plan === before) return;
-  const activity = engage(slot);
-  const { load, timer } = activity;
+export function tell<K, V>(
+  slot: Slot<K, V>,
+  event: PlanEvent,
+  time: number = readClock(slot.core),
+): Effect | undefined {
+  const { core } = slot;
+  const now = time - core.bornAt;
+  const activity = slot.activity ?? engage(slot);
+  const { plan: before, load } = activity;
+  const [plan, effect] = step(before, event, now);
+  if (plan === before) return effect;
   activity.plan = plan;
-  if (timer) clearTimeout(timer);
-  // Not the expiry timer: a script that waits for a retry must keep running.
-  activity.timer =
-    typeof effect === 'number'
-      ? setTimeout(
-          () => transact(() => tell(slot, { type: 'waited' })),
-          Math.min(effect, MAX_DELAY),
-        )
-      : undefined;
-  if (!isInFlight(plan)) activity.load = undefined;
-  if (effect === 'discard' && load && !load.starter) abortLoad(load);
+  touch(slot);
+  if (plan.kind === 'failed') core.failed.add(slot);
+  else if (before.kind === 'failed') core.failed.delete(slot);
+
+  if (activity.timer && (effect === 'wait' || plan.kind !== before.kind)) {
+    clearTimeout(activity.timer);
+    activity.timer = undefined;
+  }
+  if (effect === 'wait') activity.timer = startWait(slot, Math.min(plan.until - now, MAX_DELAY));
+
+  if (load && !isInFlight(plan)) {
+    activity.load = undefined;
+    activity.endedAt = now;
+    if (effect === 'discard' && !load.starter) abortLoad(load);
+  }
   return effect;
+}
+
+/** Not the expiry timer: a script that waits for a retry must keep running. */
+function startWait<K, V>(slot: Slot<K, V>, delay: number): ReturnType<typeof setTimeout> {
+  return setTimeout(() => {
+    checkClock(slot.core);
+    transact(() => tell(slot, { type: 'waited' }));
+  }, delay);
+}
+
+/** Lets go of an activity that nothing needs. */
+export function retire<K, V>(slot: Slot<K, V>, now: number): void {
+  const { core } = slot;
+  const activity = slot.activity!;
+  slot.activity = undefined;
+  removeFrom(core.activities, activity);
+  if (activity.plan === IDLE) return;
+  core.failed.delete(slot);
+  remember(slot, activity.plan, now);
 }
 
 /** Whether the result of a load may still be stored. */
@@ -47,6 +75,7 @@ export function endLoad<K, V>(load: Load<K, V>): void {
   // The value ages again from here, and may be overdue already.
   if (load.live && slot.phase < STALE) schedule(slot, slot.expiresAt, Date.now());
   if (load.abandonTimer) clearTimeout(load.abandonTimer);
+  stopWaiting(load);
   removeFrom(slot.core.loads, load);
   for (const addon of slot.core.addons) addon.loadEnded?.(load);
   try {
@@ -56,6 +85,12 @@ export function endLoad<K, V>(load: Load<K, V>): void {
   }
 }
 
+/** A load has given its first value, or never will. */
+export function stopWaiting<K, V>(load: Load<K, V>): void {
+  if (load.timer) clearTimeout(load.timer);
+  load.release?.();
+}
+
 /** Ends a load and aborts its signal. The listeners are user code, so call this last. */
 export function abortLoad<K, V>(load: Load<K, V>): void {
   const controller = (load.controller ??= new AbortController());
@@ -63,73 +98,27 @@ export function abortLoad<K, V>(load: Load<K, V>): void {
   controller.abort();
 }
 
-/** Takes everyone who waits at a slot, the starter of its load first. */
-export function takeWaiters<K, V>(slot: Slot<K, V>): Waiter<K, V>[] {
+/** Takes all who wait at a slot, or all who came before an `epoch`, the starter of its load first. */
+export function takeWaiters<K, V>(slot: Slot<K, V>, before?: number): Waiter<K, V>[] {
   const activity = slot.activity!;
   const { load, waiters = [] } = activity;
   const starter = load?.starter;
-  activity.waiters = undefined;
-  if (!starter) return waiters;
+  activity.waiters = before ? waiters.filter(({ since }) => since > before) : undefined;
+  const taken = before ? waiters.filter(({ since }) => since < before) : waiters;
+  if (!starter) return taken;
   load.starter = undefined;
-  return [starter, ...waiters];
+  return [starter, ...taken];
 }
 
-/**
- * A write wins over the load in flight.
- *
- *     load starts ─── set(B) ─── load returns A
- *                     all get B   ignored
- */
-export function overtakeLoad<K, V>(slot: Slot<K, V>, value: V): void {
-  const activity = slot.activity!;
-  const { load } = activity;
-  if (!load?.live && (load || activity.waiters)) {
-    for (const waiter of takeWaiters(slot)) waiter.resolve(value);
-    // A write does not close a live source that is watched.
-    if (load?.subscription && activity.watchers) load.live = load.overtaken = true;
-  }
-  tell(slot, { type: 'written', isLive: !!load?.live });
-}
-
-/**
- * What a load in flight will return predates a delete or an invalidation.
- *
- *     load starts ─── delete ─────────────────── load returns A
- *                     joiners move to a new load   only its starter gets A
- */
-export function outdateLoad<K, V>(slot: Slot<K, V>, type: 'invalidated' | 'deleted'): void {
-  if (slot.activity) tell(slot, { type });
-}
-
-/** Makes a change that is older than the slot's load, and so neither ends nor answers it. */
-export function behindLoad<K, V, T>({ activity }: Slot<K, V>, change: () => T): T {
-  if (!activity?.load) return change();
-  const { plan, load, waiters } = activity;
-  activity.plan = IDLE;
-  activity.load = activity.waiters = undefined;
-  try {
-    return change();
-  } finally {
-    if (!activity.load) Object.assign(activity, { plan, load });
-    if (waiters) activity.waiters = waiters.concat(activity.waiters ?? []);
-  }
-}
-
-/** Notes a bulk call on the loads in flight, whose results may turn out to match its filter. */
-export function doubtLoads<K, V>(loads: Load<K, V>[], filter: FilterParts<K, V>): void {
-  for (const load of loads) {
-    if (!load.live && startsWith(load.slot.key, filter.prefix)) (load.filters ??= []).push(filter);
-  }
-}
-
-/** Notes that a value loaded elsewhere has arrived. */
-export function countLanding<K, V>({ activity }: Slot<K, V>): void {
-  if (activity) activity.landings++;
+/** Leaves all who wait at a slot for its next load. */
+export function passOnWaiters<K, V>(slot: Slot<K, V>): void {
+  slot.activity!.waiters = takeWaiters(slot);
 }
 
 function isAwaited<K, V>(load: Load<K, V>): boolean {
   const { activity } = load.slot;
-  return !!load.starter || (isCurrent(load) && !!(activity!.watchers || activity!.waiters?.length));
+  if (load.starter || !isCurrent(load)) return !!load.starter;
+  return !!(activity!.watchers || activity!.waiters?.length || activity!.plan.isFirm);
 }
 
 /** Aborts a load that nobody waits for, but in a later task: a remount may be on its way. */

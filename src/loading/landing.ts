@@ -1,15 +1,19 @@
+import type { Cache } from '../api/cache.js';
 import { describe } from '../errors.js';
 import { catchUp } from '../expiry/ageing.js';
 import { draftOf, fits, freshPhase, store, tagsFor, timeLeftFor } from '../expiry/storing.js';
-import { message } from '../state/core.js';
+import { activeSlots, message, type Core } from '../state/core.js';
 import type { Load } from '../state/load.js';
-import { RUNNING_OUT, UNSTORED, type Slot } from '../state/slot.js';
+import { RUNNING_OUT, STALE, UNSTORED, type Slot } from '../state/slot.js';
 import { isFresh } from '../state/standing.js';
-import { announce, fill, remove, type Draft } from '../store/entries.js';
+import { touch } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
+import { announce, expire, fill, remove, type Draft } from '../store/entries.js';
 import { accepts } from '../store/select.js';
 import { shareStructure } from '../store/structural-sharing.js';
 import { emitter, guard } from '../streams/events.js';
-import { endLoad, isCurrent, outdateLoad, takeWaiters, tell } from './flight.js';
+import { endLoad, isCurrent, passOnWaiters, stopWaiting, takeWaiters, tell } from './flight.js';
+import { doubtFailure, outdateLoad } from './races.js';
 import { planRetry } from './retry.js';
 
 /** Slots whose live source never completed. The next watcher opens it again, however fresh they are. */
@@ -19,8 +23,10 @@ export const fedLive = new WeakSet<object>();
 export function land<K, V>(load: Load<K, V>, result: V): void {
   const { slot } = load;
   const { core, key } = slot;
-  const now = Date.now();
   if (load.ended) return;
+  const now = readClock(core);
+  stopWaiting(load);
+  proveNetwork(core);
   if (load.overtaken) return void (load.overtaken = false);
   let draft: Draft<V> | undefined;
   try {
@@ -33,37 +39,64 @@ export function land<K, V>(load: Load<K, V>, result: V): void {
   } catch (error) {
     return fail(load, error);
   }
-  const isFiltered = load.filters?.some(
-    (filter) => draft && guard(core, key, 'load', () => !accepts(filter, key, draft)) !== true,
-  );
-  if (isFiltered && isCurrent(load)) outdateLoad(slot, 'invalidated');
-  if (!isCurrent(load)) {
-    load.starter?.resolve(result);
-    return endLoad(load);
+  for (const [change, filter, at] of load.doubts ?? []) {
+    const isMatch =
+      isCurrent(load) && !guard(core, key, 'load', () => !accepts(filter, key, draft!));
+    if (isMatch && isCurrent(load)) outdateLoad(slot, change, at);
   }
-
-  const activity = slot.activity!;
-  const { value } = draft!;
-  const isFirst = !load.live;
-  const waiters = takeWaiters(slot);
-  keepResult(slot, draft!, isFirst, now);
-  if (isFirst) {
-    activity.landings++;
-    load.filters = undefined;
-    emitter(core)?.({ type: 'load', key, value, duration: now - load.startedAt });
+  if (!isCurrent(load)) load.starter?.resolve(result);
+  else if (slot.activity!.plan.kind !== 'spoilt') return takeResult(load, draft!, now);
+  else {
+    passOnWaiters(slot);
+    tell(slot, { type: 'landed', isWatched: slot.activity!.demand > 0 }, now);
   }
-  load.live = !!load.subscription;
-  tell(slot, { type: 'landed', isLive: load.live });
-  if (load.live) fedLive.add(slot);
-  else finish(load);
-  for (const waiter of waiters) waiter.resolve(value);
+  endLoad(load);
 }
 
 function draftResult<K, V>(load: Load<K, V>, result: V, now: number): Draft<V> {
   const { slot } = load;
+  for (const edit of load.edits?.splice(0) ?? []) {
+    // An edit that does not fit the result is left out.
+    const edited = guard(slot.core, slot.key, 'load', () => edit(result));
+    if (edited !== undefined) result = edited;
+  }
   const value = shareStructure(slot.value, result);
   const tags = tagsFor(slot, value, slot.tags);
-  return draftOf(slot, value, tags, load.timeLeft?.(now) ?? timeLeftFor(slot, value, false), now);
+  return draftOf(
+    slot,
+    value,
+    tags,
+    load.timeLeft?.(now, value) ?? timeLeftFor(slot, value, false),
+    now,
+  );
+}
+
+/** Stores the result of the current load. If it was outdated, it is as if it had landed just before. */
+function takeResult<K, V>(load: Load<K, V>, draft: Draft<V>, now: number): void {
+  const { slot, outdatedAt, live } = load;
+  const { core, key } = slot;
+  const { value } = draft;
+  const activity = slot.activity!;
+  const waiters = takeWaiters(slot, outdatedAt);
+  keepResult(slot, draft, !live, now);
+  if (!live) {
+    activity.landed = load.epoch;
+    load.doubts = undefined;
+    emitter(core)?.({ type: 'load', key, value, duration: now - load.startedAt });
+  }
+  const isLive = (load.live = !!load.subscription);
+  tell(
+    slot,
+    { type: 'landed', isStored: slot.phase < UNSTORED, isLive, isWatched: activity.demand > 0 },
+    now,
+  );
+  if (isLive) fedLive.add(slot);
+  else finish(load);
+  for (const waiter of waiters) waiter.resolve(value);
+  if (!outdatedAt) return;
+  activity.outdatedAt = outdatedAt;
+  if (slot.phase < STALE) expire(slot, 'invalidate', now);
+  outdateLoad(slot, 'invalidate');
 }
 
 function keepResult<K, V>(slot: Slot<K, V>, draft: Draft<V>, isReload: boolean, now: number): void {
@@ -93,18 +126,33 @@ export function finish<K, V>(load: Load<K, V>): void {
 
 /** Ends a load that has failed. The cached value stays as it was. */
 export function fail<K, V>(load: Load<K, V>, error: unknown): void {
-  const { slot } = load;
-  const { core } = slot;
-  const now = Date.now();
+  const { slot, outdatedAt } = load;
+  const { core, key } = slot;
   if (load.ended) return;
   core.counters.loadErrors++;
-  emitter(core)?.({ type: 'error', key: slot.key, error, source: 'load' });
-  if (!isCurrent(load)) {
-    load.starter?.reject(error);
-    return endLoad(load);
+  emitter(core)?.({ type: 'error', key, error, source: 'load' });
+  const waiters = isCurrent(load) ? takeWaiters(slot, outdatedAt) : [];
+  if (isCurrent(load) && planRetry(load, error)) {
+    if (outdatedAt) outdateLoad(slot, 'invalidate');
+    else if (load.doubts?.some(([change]) => change !== 'delete')) doubtFailure(slot);
+    if (slot.activity!.plan.kind === 'failed') reportLoadFailure(slot, error);
   }
-  const waiters = takeWaiters(slot);
-  planRetry(load, error, now);
+  load.starter?.reject(error);
   endLoad(load);
   for (const waiter of waiters) waiter.reject(error);
+}
+
+/** Tells `watchFailures`. */
+export function reportLoadFailure<K, V>({ core, key }: Slot<K, V>, error: unknown): void {
+  const cache = core.cache as Cache;
+  for (const monitor of core.home.monitors) {
+    monitor.failed?.({ kind: 'load', cache, key, error, meta: core.settings.meta });
+  }
+}
+
+/** A load that succeeds shows that there is a network, whatever `navigator.onLine` says. */
+export function proveNetwork<K, V>(core: Core<K, V>): void {
+  if (core.online || core.settings.environment?.online$) return;
+  core.online = core.isOnlineByProof = true;
+  activeSlots(core).forEach(touch);
 }

@@ -1,5 +1,5 @@
 import type { LoadOptions } from '../api/options.js';
-import { describe } from '../errors.js';
+import { describe, namedError } from '../errors.js';
 import { message } from '../state/core.js';
 import type { Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
@@ -24,35 +24,37 @@ export function request<K, V>(
       message(core, `no loader for key ${describe(slot.key)}; give a load option`),
     );
   }
-  const waiter: Waiter<K, V> = { resolve, reject, loader, anew, started: undefined };
+  const waiter: Waiter<K, V> = {
+    resolve,
+    reject,
+    loader,
+    anew,
+    since: ++core.epoch,
+    started: undefined,
+  };
   if (signal) leaveOnAbort(slot, waiter, signal);
   // A live source may never speak again, so there is no waiting for its next value.
   if (anew || !running || running.live) drive(slot, { type: 'asked' }, loader, waiter);
-  else joinLoad(slot, waiter);
+  else (engage(slot).waiters ??= []).push(waiter);
 }
 
-/** Makes a caller wait for the load in flight, or else for one that review will start. */
-export function joinLoad<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>): void {
-  (engage(slot).waiters ??= []).push(waiter);
-}
-
-/** Takes back `joinLoad`. */
-export function leaveLoad<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>): void {
-  const index = slot.activity?.waiters?.indexOf(waiter) ?? -1;
-  if (index >= 0) engage(slot).waiters!.splice(index, 1);
+/** What a caller rejects with when its signal aborts. Some hosts give signals no reason. */
+export function reasonOf(signal: AbortSignal): unknown {
+  return signal.reason ?? namedError('AbortError', 'The call was aborted');
 }
 
 function leaveOnAbort<K, V>(slot: Slot<K, V>, waiter: Waiter<K, V>, signal: AbortSignal): void {
   const { resolve, reject } = waiter;
   const leave = (): void =>
     transact(() => {
-      leaveLoad(slot, waiter);
+      const index = slot.activity?.waiters?.indexOf(waiter) ?? -1;
+      if (index >= 0) engage(slot).waiters!.splice(index, 1);
       const load = waiter.started;
       if (load?.starter === waiter) {
         load.starter = undefined;
         abandonIfUnwanted(load);
       }
-      waiter.reject(signal.reason);
+      waiter.reject(reasonOf(signal));
     });
   // A signal may outlive many loads, and must not keep their values.
   const unlisten =

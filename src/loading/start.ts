@@ -1,17 +1,20 @@
 import { isObservable, Subscription, type Observable } from 'rxjs';
 import type { Loader } from '../api/loader.js';
-import { describe } from '../errors.js';
+import { describe, namedError } from '../errors.js';
 import { announceHalfLife } from '../expiry/ageing.js';
-import type { PlanEvent } from '../machine/events.js';
+import type { Effect, PlanEvent } from '../machine/events.js';
 import { addTo } from '../state/chain.js';
 import { message } from '../state/core.js';
-import type { Load, Waiter } from '../state/load.js';
+import type { Edit, Load, Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
-import { isBlocked } from '../state/standing.js';
+import { isBlocked, isFresh } from '../state/standing.js';
 import { transact } from '../state/transaction.js';
+import { readClock } from '../store/clock.js';
+import { MAX_DELAY } from '../store/queue.js';
 import { keyCopy } from '../store/trie.js';
+import { guard } from '../streams/events.js';
 import { contextOf } from './context.js';
-import { abortLoad, takeWaiters, tell } from './flight.js';
+import { abortLoad, passOnWaiters, tell } from './flight.js';
 import { fail, finish, land } from './landing.js';
 
 /**
@@ -24,36 +27,89 @@ export function drive<K, V>(
   loader?: Loader<K, V>,
   starter?: Waiter<K, V>,
   unattended?: boolean,
-): void {
-  if (tell(slot, event) !== 'start') return;
+): Effect | undefined {
   const { core } = slot;
+  const now = readClock(core);
+  const effect = tell(slot, event, now);
+  if (effect !== 'start') return effect;
   const activity = slot.activity!;
   const replaced = activity.load;
   // The fields that every load comes to have are spelt out, as adding one later is slow.
   const load: Load<K, V> = {
     slot,
     loader: loader ?? replaced?.loader ?? activity.waiters?.[0]?.loader ?? core.settings.load!,
-    startedAt: Date.now(),
+    startedAt: now,
+    epoch: ++core.epoch,
     starter,
     unattended: loader ? unattended : replaced?.unattended,
     live: false,
     ended: false,
-    filters: undefined,
+    doubts: undefined,
     earlier: undefined,
     later: undefined,
   };
   if (starter) starter.started = load;
-  if (replaced) activity.waiters = takeWaiters(slot);
+  if (replaced) passOnWaiters(slot);
   activity.load = load;
   addTo(core.loads, load);
   if (replaced) abortLoad(replaced);
+  const { environment } = core.settings;
+  if (environment?.waitUntil && !starter && !load.ended) {
+    const done = new Promise<void>((resolve) => (load.release = resolve));
+    guard(core, slot.key, 'load', () => environment.waitUntil!(done));
+  }
   passGates(load, 0);
+  return effect;
+}
+
+/** Tells the machine of an edit. If the load in flight is left to finish, `edit` runs again on its result. */
+export function editLoad<K, V>(slot: Slot<K, V>, edit?: Edit<V>, isBlank?: boolean): void {
+  const { activity } = slot;
+  if (!activity) return;
+  const effect = drive(slot, { type: 'edited', isFresh: isFresh(slot, Date.now()), isBlank });
+  if (effect === 'note' && edit) (activity.load!.edits ??= []).push(edit);
 }
 
 /** Announces the half-life and, unless the delegate has renewed the value, reloads it. */
 export function refreshAtHalfLife<K, V>(slot: Slot<K, V>, now: number, byRead?: boolean): void {
-  const load = announceHalfLife(slot, now) && slot.core.settings.load;
-  if (load) drive(slot, { type: 'aged', isHeld: isBlocked(slot, now) }, load, undefined, byRead);
+  if (announceHalfLife(slot, now)) reloadBehind(slot, now, byRead);
+}
+
+/** Reloads a value that is still shown, unless a load is planned or must wait. */
+export function reloadBehind<K, V>(
+  slot: Slot<K, V>,
+  now: number,
+  byRead?: boolean,
+  loader: Loader<K, V> | undefined = slot.core.settings.load,
+): void {
+  if (loader)
+    drive(slot, { type: 'aged', isHeld: isBlocked(slot, now) }, loader, undefined, byRead);
+}
+
+/** Gives a load the cache's `timeout` from now. */
+export function limitTime<K, V>(load: Load<K, V>): void {
+  if (load.timer) clearTimeout(load.timer);
+  load.timer = startTimeout(load.slot, (error) => {
+    const controller = (load.controller ??= new AbortController());
+    fail(load, error);
+    controller.abort(error);
+  });
+}
+
+/** Calls `onTimeout`, in a transaction, once the cache's `timeout` is up. */
+export function startTimeout<K, V>(
+  { core, key }: Slot<K, V>,
+  onTimeout: (error: Error) => void,
+): ReturnType<typeof setTimeout> | undefined {
+  const { timeout } = core.settings;
+  if (!timeout || timeout > MAX_DELAY) return undefined;
+  return setTimeout(() => {
+    const text = message(
+      core,
+      `key ${describe(key)} did not load within its timeout of ${timeout} ms`,
+    );
+    transact(() => onTimeout(namedError('TimeoutError', text)));
+  }, timeout);
 }
 
 function passGates<K, V>(load: Load<K, V>, index: number): void {
@@ -70,6 +126,7 @@ function callLoader<K, V>(load: Load<K, V>): void {
   const reject = (error: unknown): void => transact(() => fail(load, error));
   let result: ReturnType<Loader<K, V>>;
   slot.core.counters.loads++;
+  limitTime(load);
   try {
     result = loader(keyCopy(slot.core, slot.key), contextOf(load));
   } catch (error) {

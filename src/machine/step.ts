@@ -1,82 +1,138 @@
-import type { Effect, PlanEvent, Situation } from './events.js';
-import { IDLE, isInFlight, isRetrying, type Plan } from './plan.js';
+import { BEAT, paceAfter } from './brake.js';
+import type { PlanEvent, Step } from './events.js';
+import { afresh, IDLE, isInFlight, isLoading, isRetrying, type Plan } from './plan.js';
+import { decide, newRound, start } from './review.js';
 
-/** The next plan, and what must be done to make it true. */
-export type Step = readonly [plan: Plan, effect?: Effect];
+/** Edits and invalidations may cost so many loads in a row. The next is left to finish. */
+const MOST_RESTARTS = 2;
 
-/** Every rule about when a key loads. It reads no clock and changes nothing. */
-export function step(plan: Plan, event: PlanEvent): Step {
-  const { kind, gaveUp } = plan;
+/** After a failed key has turned away so many subscribers, they are taken for a loop. */
+const MOST_REFUSALS = 20;
+
+/** The loading machine: what each event does to a key's plan. It reads and changes nothing else. */
+export function step(plan: Plan, event: PlanEvent, now: number): Step {
+  const { kind, gaveUp, restarts, count } = plan;
+  const loading = isLoading(plan);
   const inFlight = isInFlight(plan);
   const retrying = isRetrying(plan);
-  const owe = (isOwed: boolean): Step => [isOwed && !inFlight ? { ...plan, kind: 'due' } : plan];
+  /** Nothing is under way, and no wait stands that a watcher or the half-life must respect. */
+  const isFree = !(inFlight || retrying || kind === 'waiting' || kind === 'asleep');
+  /** The load in flight is left to finish, whatever is edited or invalidated. */
+  const isSpared = kind === 'loading' && restarts >= MOST_RESTARTS;
+
   switch (event.type) {
     case 'reviewed':
-      return wantsLoad(plan, event) ? start(plan, kind === 'due') : [plan];
+      return decide(plan, event, now);
     case 'asked':
-      return start(plan, true);
+      return start(newRound(plan), now);
+    case 'aged':
+      if (!isFree || event.isHeld || now < plan.notBefore) return owe(plan, isFree);
+      return start(newRound(plan), now);
     case 'watched':
       // A failed key waits for its first watcher: else a child shown on error would loop its parent.
-      return owe(!retrying && (gaveUp ? event.isFirst : event.lacks));
+      return owe(plan, isFree && (gaveUp ? event.isFirst : event.lacks));
     case 'resumed':
-      return owe(retrying ? event.mayRetry : gaveUp || event.lacks);
-    case 'aged':
-      return inFlight || retrying || event.isHeld ? owe(!retrying) : start(plan, true);
-    case 'unwatched':
-      return [inFlight ? { ...plan, attempts: 0 } : rest(plan)];
+      if (retrying) return owe(plan, event.isOnline && now >= plan.notBefore);
+      return owe(plan, isFree && (gaveUp || event.lacks));
+    case 'refused':
+      return owe({ ...plan, count: count + 1 }, count >= MOST_REFUSALS);
+    case 'reset':
+      // The caller sets the pace, so no wait stands.
+      if (!gaveUp) return [plan];
+      return owe({ ...newRound(plan), wasted: 0, brakeEnd: 0, notBefore: 0 }, !inFlight);
+    case 'owed':
+      if (kind === 'asleep' || kind === 'live') return [plan];
+      if (event.isFirm) plan = { ...plan, isFirm: true };
+      return [loading || kind === 'waiting' ? plan : again(plan)];
+    case 'doubted':
+      return [kind === 'failed' ? { ...plan, kind: 'doubted' } : plan];
+    case 'waited':
+      return [{ ...plan, kind: retrying ? 'paused' : 'due' }];
+    case 'left':
+      if (!event.isLast)
+        return [event.isOld && kind === 'asleep' ? { ...plan, count: count - 1 } : plan];
+      return [inFlight || plan.isFirm ? { ...plan, attempts: 0 } : rest(plan)];
     case 'ended':
       return [rest(plan)];
+
     case 'written':
-    case 'landed':
-      if (event.isLive) return [{ ...IDLE, kind: 'live', attempts: plan.attempts }];
-      return [IDLE, event.type === 'written' ? 'discard' : undefined];
+      return event.isLive ? [live(plan)] : [IDLE, 'discard'];
     case 'edited':
-      if (kind === 'loading') return start(plan);
-      return retrying ? [{ ...newRound(plan), kind: 'due' }] : [plan];
+      if (isSpared) return [{ ...plan, until: now + BEAT }, 'note'];
+      if (loading && event.isFresh) return [{ ...plan, kind: 'spoilt' }];
+      if (loading) return start({ ...plan, restarts: restarts + 1 }, now);
+      if (kind === 'settling') return [{ ...plan, until: now + BEAT }, 'wait'];
+      return [!inFlight && (event.isBlank || (retrying && !event.isFresh)) ? again(plan) : plan];
     case 'invalidated':
-      return [{ ...newRound(plan), kind: 'due' }, 'discard'];
+      if (isSpared && event.mayBeStale) return [plan, 'note'];
+      if (loading) plan = { ...plan, ...paceAfter(plan, now), restarts: restarts + 1 };
+      return [again(plan), 'discard'];
     case 'deleted':
-      return [{ ...IDLE, kind: 'due' }, 'discard'];
-    case 'layered':
-      return [{ ...plan, kind: 'due' }, 'discard'];
-    case 'reset':
-      return [gaveUp ? { ...newRound(plan), kind: inFlight ? 'loading' : 'due' } : plan];
-    case 'waited':
-      return [{ ...plan, kind: 'paused' }];
+    case 'cleared': {
+      const pace = loading ? paceAfter(plan, now, true) : plan;
+      if (event.type !== 'cleared') {
+        return [
+          kind === 'asleep' ? plan : { ...afresh(pace, 'due'), isFirm: plan.isFirm },
+          'discard',
+        ];
+      }
+      const { isWatched, sleepers } = event;
+      if (!isWatched) return [IDLE, 'discard'];
+      return [
+        { ...afresh(pace, sleepers === undefined ? 'due' : 'asleep'), count: sleepers ?? 0 },
+        'discard',
+      ];
+    }
+
+    case 'landed': {
+      const isFirm = !event.isWatched;
+      if (kind === 'spoilt') {
+        return [
+          { ...IDLE, kind: 'waiting', until: now + BEAT, restarts: restarts + 1, isFirm },
+          'wait',
+        ];
+      }
+      if (event.isLive) return [live(plan)];
+      const next = event.isStored ? IDLE : afresh(paceAfter(plan, now, true), 'idle');
+      // The server may have had the replayed edits already, so one more load puts that right.
+      return plan.until
+        ? [{ ...next, kind: 'settling', until: plan.until, isFirm }, 'wait']
+        : [next];
+    }
     case 'failed': {
-      const { error, attempts, delay, until } = event;
-      const past = { error, attempts, failures: plan.failures + 1, gaveUp: delay === undefined };
-      return [{ ...past, until, kind: past.gaveUp ? 'failed' : 'retrying' } as Plan, delay];
+      const { error, attempts, delay, retryAfter } = event;
+      const isOver = delay === undefined;
+      const next: Plan = {
+        ...afresh(paceAfter(plan, now, true), isOver ? 'failed' : 'retrying'),
+        error,
+        attempts,
+        failures: plan.failures + 1,
+        gaveUp: isOver,
+        notBefore: now + retryAfter,
+        until: now + Math.max(delay ?? 0, retryAfter),
+        tryAt: now + event.tryIn,
+      };
+      return isOver ? [next] : [next, 'wait'];
     }
   }
 }
 
-/** Whether a load is to start now. */
-export function wantsLoad(plan: Plan, situation: Situation): boolean {
-  const { kind } = plan;
-  if (isInFlight(plan)) return false;
-  if (situation.isAwaited) return true;
-  if (!situation.isWanted) return false;
-  if (kind === 'due') return true;
-  if (isRetrying(plan)) return kind === 'paused' && situation.isOnline;
-  const isOwed =
-    kind === 'failed' ? situation.now >= plan.until : situation.isBlank || situation.isStale;
-  return isOwed && situation.isTimed;
+function owe(plan: Plan, isOwed: boolean): Step {
+  return [isOwed ? { ...plan, kind: 'due' } : plan];
 }
 
-/** A load that someone asked for gives a failed key a new round of retries; a timed one does not. */
-function start(plan: Plan, isAsked?: boolean): Step {
-  return [{ ...(isAsked && plan.gaveUp ? newRound(plan) : plan), kind: 'loading' }, 'start'];
+/** A load is owed, with a full round of retries. */
+function again(plan: Plan): Plan {
+  return { ...plan, kind: 'due', attempts: 0, gaveUp: false };
 }
 
-function newRound(plan: Plan): Plan {
-  return { ...plan, attempts: 0, gaveUp: false };
+/** The round goes on, as a source that fails soon after each first value must not retry for ever. */
+function live({ attempts }: Plan): Plan {
+  return { ...IDLE, kind: 'live', attempts };
 }
 
+/** Nothing is owed any more. */
 function rest(plan: Plan): Plan {
-  return plan.gaveUp
-    ? { ...plan, attempts: 0, kind: 'failed', until: Infinity }
-    : plan.failures || plan.attempts
-      ? { ...plan, attempts: 0, kind: 'idle' }
-      : IDLE;
+  const kind = plan.gaveUp ? 'failed' : 'idle';
+  return plan === IDLE ? plan : { ...plan, kind, attempts: 0, restarts: 0, isFirm: false };
 }

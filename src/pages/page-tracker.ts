@@ -1,10 +1,12 @@
 import type { FilterParts } from '../api/filter.js';
+import type { Pace } from '../machine/brake.js';
 import type { Addon, Change } from '../state/addon.js';
 import type { Core } from '../state/core.js';
 import { EMPTY, type Slot } from '../state/slot.js';
 import { send } from '../state/transaction.js';
 import { startsWith } from '../store/select.js';
 import type { Side } from './pages.js';
+import type { Reload } from './reload.js';
 
 /** One request for one more page, shared by the calls that overlap it. */
 export interface PageRequest<K, V> {
@@ -13,6 +15,10 @@ export interface PageRequest<K, V> {
   readonly cursor: unknown;
   /** The page that gave the cursor. */
   readonly neighbour: unknown;
+  /** The reload that was under way when it was sent. */
+  reload?: Reload;
+  /** The brake's wait, and then the `timeout`. */
+  timer?: ReturnType<typeof setTimeout>;
   readonly controller: AbortController;
   readonly done: Promise<void>;
   readonly resolve: (outcome?: Promise<void>) => void;
@@ -29,6 +35,11 @@ const aborter = { next: (controller: AbortController): void => controller.abort(
 export class PageTracker<K, V> implements Addon<K, V> {
   /** How many bulk calls there have been whose matches depend on values. */
   valueFilters = 0;
+  /** The brake of each key's calls, for each end. */
+  readonly paces: Record<Side, WeakMap<object, Pace>> = {
+    next: new WeakMap(),
+    previous: new WeakMap(),
+  };
   readonly #requests: Record<Side, Map<Slot<K, V>, PageRequest<K, V>>> = {
     next: new Map(),
     previous: new Map(),
@@ -48,6 +59,7 @@ export class PageTracker<K, V> implements Addon<K, V> {
   /** Takes a request off the books. False if it had been dropped. */
   end(request: PageRequest<K, V>): boolean {
     const { slot, side } = request;
+    clearTimeout(request.timer);
     return this.find(slot, side) === request && this.#requests[side].delete(slot);
   }
 
@@ -64,6 +76,10 @@ export class PageTracker<K, V> implements Addon<K, V> {
     for (const { slot, filters } of this.#all()) {
       if (startsWith(slot.key, filter.prefix)) filters.push(filter);
     }
+  }
+
+  underWay(): Promise<unknown>[] {
+    return this.#all().map(({ done }) => done);
   }
 
   cleared(): void {

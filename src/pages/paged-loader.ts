@@ -1,29 +1,19 @@
 import type { LoadContext } from '../api/loader.js';
-import { checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
+import { ANYTHING, checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
 import { loadOf, type AsyncLoader } from '../loaders/made-loader.js';
 import { isCurrent } from '../loading/flight.js';
-import type { Activity } from '../state/activity.js';
+import { reasonOf } from '../loading/request.js';
+import { limitTime } from '../loading/start.js';
 import type { Load } from '../state/load.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
+import { cover, reloads, shownOf, type Reload } from './reload.js';
 
 /** A retry may use pages for this long, or for the key's lifetime if that is longer. */
 const RESUME_WITHIN = 60_000;
 
 /** The options behind each paged loader, for `loadMore` and `loadEarlier`. */
 export const pagedOptions = /* @__PURE__ */ new WeakMap<object, unknown>();
-
-/** The pages that a reload has so far. */
-interface Progress<Page, Cursor> {
-  readonly pages: Page[];
-  readonly cursors: Cursor[];
-  /** The earliest deadline that any of them was given. */
-  expiresAt?: number;
-  /** How things stood when the reload began. */
-  readonly replaces: unknown;
-  readonly startedAt: number;
-  readonly valueFilters: number | undefined;
-}
 
 /**
  * Makes a loader whose value is a run of pages. `loadMore` and `loadEarlier` add to it. A reload
@@ -33,7 +23,7 @@ export function pagedLoader<K, Page, Cursor>(
   given: PagedLoaderOptions<K, Page, Cursor>,
 ): AsyncLoader<K, Pages<Page, Cursor>> {
   checkOptions('', given, {
-    first: ['a cursor', () => true],
+    first: ANYTHING,
     load: FUNCTION,
     next: FUNCTION,
     previous: FUNCTION,
@@ -43,47 +33,67 @@ export function pagedLoader<K, Page, Cursor>(
     if (!given[name]) throw new TypeError(`pagedLoader needs a ${name} function`);
   }
   const options = { ...given };
-  /** What failed reloads had fetched. It goes with the activity, when nobody watches the key. */
-  const interrupted = new WeakMap<Activity, Progress<Page, Cursor>>();
 
-  function progressFor(load: Load | undefined, replaces: unknown): Progress<Page, Cursor> {
+  function reloadFor(
+    load: Load | undefined,
+    old: Reload<Page, Cursor>['old'],
+  ): Reload<Page, Cursor> {
     const valueFilters = load && trackerOf(load.slot.core).valueFilters;
-    const activity = load?.slot.activity;
-    const earlier = activity && interrupted.get(activity);
-    if (earlier) {
-      interrupted.delete(activity);
-      const isIntact = earlier.replaces === replaces && earlier.valueFilters === valueFilters;
-      if (isIntact && isPromptRetry(load, earlier.startedAt)) return earlier;
-    }
-    return { pages: [], cursors: [], replaces, startedAt: Date.now(), valueFilters };
+    const activity = load && isCurrent(load) ? load.slot.activity : undefined;
+    const earlier = activity && (reloads.get(activity) as Reload<Page, Cursor> | undefined);
+    const isIntact =
+      earlier &&
+      !earlier.finished &&
+      earlier.replaces === old &&
+      earlier.valueFilters === valueFilters;
+    if (isIntact && isPromptRetry(load!, earlier.startedAt)) return earlier;
+    const to = Math.min(old?.cursors?.length || 1, options.maxPages || Infinity);
+    const reload = {
+      run: [],
+      added: [],
+      first: 0,
+      next: 0,
+      from: 0,
+      to,
+      old,
+      replaces: old,
+      startedAt: Date.now(),
+      valueFilters,
+    };
+    if (activity) reloads.set(activity, reload);
+    return reload;
   }
 
   async function loader(key: K, context: LoadContext): Promise<Pages<Page, Cursor>> {
     const load = loadOf(context);
-    const old = context.previous as Partial<Pages<Page, Cursor>> | undefined;
-    const held = old?.cursors?.length ? old.cursors : [options.first];
-    const wanted = Math.min(held.length, options.maxPages || Infinity);
-    const progress = progressFor(load, old);
-    const { pages, cursors } = progress;
-    try {
-      while (pages.length < wanted) {
-        const cursor = (pages.length ? options.next(pages.at(-1)!) : held[0]) as Cursor;
-        if (pages.length && cursor == null) break;
-        if (load?.ended) throw context.signal.reason;
-        const name = load?.slot.core.settings.name;
-        const { page, expiresAt } = await fetchPage(options, name, key, cursor, context);
-        pages.push(page);
-        cursors.push(cursor);
-        if (expiresAt !== undefined) {
-          progress.expiresAt = Math.min(expiresAt, progress.expiresAt ?? Infinity);
-        }
-      }
-    } catch (error) {
-      if (load && isCurrent(load)) interrupted.set(load.slot.activity!, progress);
-      throw error;
-    }
-    if (progress.expiresAt !== undefined) context.expireAt(progress.expiresAt);
-    return pagesOf(options, pages, cursors);
+    const reload = reloadFor(load, context.previous as Reload<Page, Cursor>['old']);
+    await cover(
+      reload,
+      options,
+      async (cursor) => {
+        if (load?.ended) throw reasonOf(context.signal);
+        if (load) limitTime(load);
+        const fetched = await fetchPage(
+          options,
+          load?.slot.core.settings.name,
+          key,
+          cursor,
+          context,
+        );
+        // A retry may have taken the reload over, after a timeout.
+        if (load?.ended) throw reasonOf(context.signal);
+        return fetched;
+      },
+      load,
+    );
+    const shown = shownOf(reload);
+    const deadlines = shown.flatMap(({ expiresAt }) => expiresAt ?? []);
+    if (deadlines.length) context.expireAt(Math.min(...deadlines));
+    return pagesOf(
+      options,
+      shown.map(({ page }) => page),
+      shown.map(({ cursor }) => cursor),
+    );
   }
 
   pagedOptions.set(loader, options);

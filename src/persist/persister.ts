@@ -67,6 +67,7 @@ export class Persister<K, V> implements Addon<K, V>, Saver<K, V>, Restorer<K, V>
   }
 
   changed(slot: Slot<K, V>, change: Change): void {
+    if (change === 'edit') change = 'write';
     const { writer } = this;
     if (slot === this.arriving && change === 'write') return;
     const isNew = change === 'write' || change === 'load';

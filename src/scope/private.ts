@@ -1,7 +1,7 @@
 import type { Cache } from '../api/cache.js';
 import type { PrivateScope, Scope } from '../api/scope.js';
 import { coreOf } from '../cache/cache.js';
-import { checkOptions } from '../cache/validation.js';
+import { ANYTHING, checkOptions } from '../cache/validation.js';
 import { describe } from '../errors.js';
 import { message, type Home } from '../state/core.js';
 import { transact } from '../state/transaction.js';
@@ -11,7 +11,7 @@ import { createHome, homes, join } from './scope.js';
 export function createScope<Context = undefined>(
   options: { context?: Context } = {},
 ): PrivateScope<Context> {
-  checkOptions('', options, { context: ['anything', () => true] });
+  checkOptions('', options, { context: ANYTHING });
   const instances = new Map<object, object>();
   let disposed = false;
 
@@ -36,6 +36,7 @@ export function createScope<Context = undefined>(
       instances.clear();
       home.greeters.clear();
       home.events.complete();
+      for (const monitor of home.monitors) monitor.disposed?.();
     },
   });
 }

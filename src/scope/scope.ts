@@ -1,8 +1,9 @@
 import { Subject } from 'rxjs';
 import type { Cache, CacheCalls } from '../api/cache.js';
-import type { CacheOptions } from '../api/options.js';
+import type { CacheOptions, ClearOptions } from '../api/options.js';
 import type { Scope, ScopeEvent } from '../api/scope.js';
 import { CacheHandle, coreOf } from '../cache/cache.js';
+import { reloadsAfterClear } from '../cache/removals.js';
 import { tell } from '../loading/flight.js';
 import { activeSlots, type Core, type Home } from '../state/core.js';
 import { transact } from '../state/transaction.js';
@@ -26,10 +27,14 @@ export function createHome(own: Pick<Scope, 'context' | 'of'>): Home {
     find: (name) => caches().findLast((cache) => cache.name === name),
     invalidateAll: (filter) =>
       total((cache) => (cache.options.load ? cache.invalidateAll(filter) : 0)),
-    clear() {
+    clear(options?: ClearOptions) {
+      const reload = reloadsAfterClear('', options);
       home.clears++;
       home.clearedAt = Date.now();
-      return total((cache) => cache.clear());
+      return transact(() => {
+        for (const monitor of home.monitors) monitor.cleared?.();
+        return total((cache) => cache.clear({ reload }));
+      });
     },
     resetErrors: () =>
       transact(() => {
@@ -41,6 +46,7 @@ export function createHome(own: Pick<Scope, 'context' | 'of'>): Home {
     events,
     members: new Set(),
     greeters: new Set(),
+    monitors: new Set(),
     clears: 0,
     clearedAt: -Infinity,
   };

@@ -151,7 +151,7 @@ function mergeBulk<K, V>(replica: Replica<K, V>, change: BulkChange): void {
   if (!ledger.addRule({ change, filter })) return;
   for (const load of filter.tags ? itemsOf(core.loads) : []) {
     const isConcerned = replica.startOf(load) < stamp && startsWith(load.slot.key, filter.prefix);
-    if (isConcerned && !load.live) (load.filters ??= []).push(filter);
+    if (isConcerned && !load.live) (load.doubts ??= []).push(['delete', filter, 0]);
   }
   const slots = matching.filter((slot) => (ledger.get(idOf(core, slot.key))?.stamp ?? -1) < stamp);
   linkOf(core).saver?.bulk(isDelete ? 'delete' : 'invalidate', filter);
@@ -183,7 +183,7 @@ function mergeSet<K, V>(
   if (loaded && activity?.overlay && activity.demand && !activity.load) {
     // As with a reload of this tab's own, it could make a layer's change show twice.
     if (isShown(slot, Date.now())) {
-      tell(slot, { type: 'layered' });
+      tell(slot, { type: 'owed' });
       return touch(slot);
     }
   }
@@ -217,7 +217,7 @@ function putIn<K, V>(merger: Merger<K, V>, slot: Slot<K, V>, change: SetChange<V
   const { stamp, entry } = change;
   const { activity } = slot;
   // A `where` used here while the peer was loading has its say as the result lands.
-  const filters = (change.loaded && activity?.load?.filters) || [];
+  const filters = (change.loaded && activity?.load?.doubts?.map(([, filter]) => filter)) || [];
   const stale = entry.stale || filters.some((one) => one.where && matches(one, slot.key, entry));
   const snapshot = unpack({ ...entry, stale, value: shareStructure(slot.value, entry.value) });
   const isFresh = Date.now() < snapshot.expiresAt;

@@ -70,6 +70,7 @@ export class Session<K, V> implements Addon<K, V>, Sharer<K>, UpdateHost<K, V>, 
   }
 
   changed(slot: Slot<K, V>, change: Change): void {
+    if (change === 'edit') change = 'write';
     const { saver } = this.#link;
     this.replica.changed(slot, change, change === 'write' && saver?.arriving === slot);
     const load = slot.activity?.load;

@@ -96,7 +96,7 @@ export class Turns<K, V> {
     transact(() => {
       const slot = find(replica.core, key);
       if (!slot?.activity?.demand || slot.activity.load) return;
-      tell(slot, { type: 'layered' });
+      tell(slot, { type: 'owed' });
     });
   }
 

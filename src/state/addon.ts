@@ -6,7 +6,7 @@ import type { Slot } from './slot.js';
 export type Removal = 'delete' | 'invalidate' | 'expire' | 'evict' | 'drop';
 
 /** What happened at a key. `deadline` is an access or the delegate moving it. */
-export type Change = Removal | 'write' | 'load' | 'deadline';
+export type Change = Removal | 'write' | 'edit' | 'load' | 'deadline';
 
 /**
  * How persistence and sharing follow a cache. Every method runs inside the transaction that
@@ -23,10 +23,12 @@ export interface Addon<K = unknown, V = unknown> {
   /** A bulk call is about to change `slots`, each of which is then told to `changed`. */
   bulk?(change: 'delete' | 'invalidate', filter: FilterParts<K, V>, slots: Slot<K, V>[]): void;
   /** The cache was cleared. Its keys are not told one by one. */
-  cleared?(): void;
+  cleared?(reload: boolean): void;
   /** Stands before each call of a loader, which runs on `proceed` unless the load has ended. */
   gate?(load: Load<K, V>, proceed: () => void): void;
   /** The load failed, was aborted or has given its last value. */
   loadEnded?(load: Load<K, V>): void;
+  /** Requests of its own that are under way, for `whenSettled`. */
+  underWay?(): Promise<unknown>[];
   disposed?(): void;
 }

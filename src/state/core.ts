@@ -2,14 +2,27 @@ import { Subject, type Subscription } from 'rxjs';
 import type { Cache, Counters } from '../api/cache.js';
 import type { CacheEvent } from '../api/events.js';
 import type { Settings } from '../api/options.js';
-import type { Scope, ScopeEvent } from '../api/scope.js';
+import type { Failure, Scope, ScopeEvent } from '../api/scope.js';
 import { about } from '../errors.js';
+import type { Plan } from '../machine/plan.js';
 import type { Activity } from './activity.js';
 import type { Addon } from './addon.js';
 import { itemsOf, type Chain } from './chain.js';
 import type { Load } from './load.js';
 import { Slot } from './slot.js';
 import { addRow, Table } from './table.js';
+
+/** How an optional function follows a whole scope. It runs inside the change, and must not throw. */
+export interface Monitor {
+  /** A key that has, or has just had, an activity is at rest. */
+  reviewed?(slot: Slot): void;
+  /** A load or a mutation has failed for good. */
+  failed?(failure: Failure): void;
+  /** The whole scope was cleared. */
+  cleared?(): void;
+  /** The scope was disposed. Unlike the others, it runs after the change. */
+  disposed?(): void;
+}
 
 /** What the caches of one scope share. */
 export interface Home {
@@ -19,6 +32,8 @@ export interface Home {
   readonly members: Set<WeakRef<Core>>;
   /** Told of each cache that joins. */
   readonly greeters: Set<(core: Core) => void>;
+  /** Told of its caches' doings. */
+  readonly monitors: Set<Monitor>;
   /** How often the scope was cleared, and when it last was. */
   clears: number;
   clearedAt: number;
@@ -28,6 +43,14 @@ export interface Home {
 export interface Anchor<K, V> {
   readonly weak: WeakRef<Core<K, V>>;
   strong?: Core<K, V>;
+}
+
+/** A step of the wall clock up to this size, in milliseconds, is let pass. */
+export const CLOCK_SLACK = 1000;
+
+/** How far the wall clock is ahead of one that cannot be set. */
+export function clockOffset(now: number): number {
+  return Math.round(now - (globalThis.performance?.now() ?? 0));
 }
 
 /** The state of one cache. The functions of `store`, `expiry`, `loading` and `streams` act on it. */
@@ -47,12 +70,20 @@ export class Core<K = unknown, V = unknown> {
   plainWrites = true;
   disposed = false;
 
-  readonly bornAt = Date.now();
+  /** When the wall clock was last checked, and how far it was then from a steady one. */
+  checkedAt = Date.now();
+  clockOffset = clockOffset(this.checkedAt);
+  /** Zero on the cache's own clock. It moves if the wall clock is set back, so that one goes on. */
+  bornAt = this.checkedAt - 2 * CLOCK_SLACK;
+  /** Ticks as watchers, callers, loads and invalidations come, to tell which came first. */
+  epoch = 0;
   table = new Table<K, V>();
   /** The roots of the trie: one for array keys, one for all others. */
   arrays: Slot<K, V> = addRow(new Slot(this));
   others: Slot<K, V> = addRow(new Slot(this));
   tagged = new Map<string, Set<Slot<K, V>>>();
+  /** When edited values are due a reload, on the cache's own clock. */
+  reloadTimes?: Map<Slot<K, V>, number>;
   /** Slots whose key came from outside, and gives way to the first equal key a caller passes. */
   borrowedKeys?: WeakSet<Slot<K, V>>;
   count = 0;
@@ -68,16 +99,25 @@ export class Core<K = unknown, V = unknown> {
   activities: Chain<Activity<K, V>> = {};
   /** Every load under way, those whose result is no longer wanted too. */
   loads: Chain<Load<K, V>> = {};
+  /** The keys whose plan is `failed`. */
+  failed = new Set<Slot<K, V>>();
+  /** The plans of keys that lost their activity with a wait still to respect, by identity. */
+  paces = new Map<unknown, Plan>();
+  pacesSweptAt = 0;
   /** The page is followed only while there are watchers. */
   watcherCount = 0;
   page?: Subscription;
   visible = true;
   online = true;
+  /** `online` is true only because a load has succeeded. */
+  isOnlineByProof = false;
   refreshedAllAt = -Infinity;
 
   events = new Subject<CacheEvent<K, V>>();
   addons: Addon<K, V>[] = [];
   clearedAt = -Infinity;
+  /** The `epoch` of the last clear. */
+  clearedIn = 0;
   counters: Counters = {
     hits: 0,
     misses: 0,

@@ -12,15 +12,29 @@ export interface Waiter<K, V> {
   loader: Loader<K, V>;
   /** It came from `refresh`, so a value from storage or another tab will not do. */
   anew?: boolean;
+  /** The cache's `epoch` when it came. */
+  since: number;
   /** The load that it started, if any. */
   started?: Load<K, V>;
 }
+
+/** A change that builds on the value that is held. */
+export type Edit<V> = (current: V | undefined) => V | undefined;
+
+/** A bulk call that goes by tags or by value, with the cache's `epoch` when it was made. */
+export type Doubt<K, V> = readonly [
+  change: 'delete' | 'invalidate',
+  filter: FilterParts<K, V>,
+  at: number,
+];
 
 /** One call of a loader. Its result may be stored only while it is its activity's `load`. */
 export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {
   readonly slot: Slot<K, V>;
   readonly loader: Loader<K, V>;
   readonly startedAt: number;
+  /** The cache's `epoch` when it began. */
+  readonly epoch: number;
   /** The caller who started it, and who gets its result even if that may not be stored. */
   starter?: Waiter<K, V>;
   /** It goes on though nobody waits: a half-life load that a read started. */
@@ -35,9 +49,16 @@ export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {
   overtaken?: boolean;
   ended?: boolean;
   /** The time left for the result, if the loader called `expireIn` or `expireAt`. */
-  timeLeft?: (now: number) => number;
+  timeLeft?(now: number, value: V): number;
   /** Bulk deletes and invalidations made meanwhile, which the result may turn out to match. */
-  filters?: FilterParts<K, V>[];
+  doubts?: Doubt<K, V>[];
+  /** If it was left to finish: the edits to run again over its result, and when it was outdated. */
+  edits?: Edit<V>[];
+  outdatedAt?: number;
+  /** Runs out at the `timeout`. */
+  timer?: ReturnType<typeof setTimeout>;
+  /** Resolves the promise that `waitUntil` was given. */
+  release?: () => void;
   abandonTimer?: ReturnType<typeof setTimeout>;
 }
 

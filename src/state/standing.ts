@@ -1,4 +1,5 @@
 import type { Situation } from '../machine/events.js';
+import { isLoading } from '../machine/plan.js';
 import type { Core } from './core.js';
 import { STALE, UNSTORED, type Slot } from './slot.js';
 
@@ -21,8 +22,10 @@ export function isFresh<K, V>(slot: Slot<K, V>, now: number): boolean {
 
 /** Whether the value, once expired, is held to be shown as stale. */
 export function mayStayStale<K, V>(slot: Slot<K, V>, now: number): boolean {
-  const { load, allowStale, staleFor } = slot.core.settings;
-  return !!load && allowStale && (!!slot.activity?.pins || now < slot.expiresAt + staleFor);
+  const { core } = slot;
+  return (
+    showsStale(core) && (!!slot.activity?.pins || now < slot.expiresAt + core.settings.staleFor)
+  );
 }
 
 /** Whether an `Entry` shows the value, fresh or stale. */
@@ -31,9 +34,20 @@ export function isShown<K, V>(slot: Slot<K, V>, now: number): boolean {
   return isFresh(slot, now) || (slot.core.open && mayStayStale(slot, now));
 }
 
-/** When half of the lifetime is spent; `Infinity` if the value never expires. */
+/** For an edited value, when the last whole one was due its reload. */
+export function reloadTimeOf<K, V>(slot: Slot<K, V>): number | undefined {
+  const time = slot.core.reloadTimes?.get(slot);
+  return time === undefined ? time : slot.core.bornAt + time;
+}
+
+/** When a reload is due: at half of the lifetime, which edits do not put off. */
 export function halfLifeOf<K, V>(slot: Slot<K, V>): number {
-  return slot.expiresAt - slot.lifetime / 2;
+  return Math.min(slot.expiresAt - slot.lifetime / 2, reloadTimeOf(slot) ?? Infinity);
+}
+
+/** Whether the cache shows values that are out of date. */
+export function showsStale<K, V>({ settings }: Core<K, V>): boolean {
+  return !!settings.load && settings.allowStale;
 }
 
 /** Whether the page is in a state in which timers may act. */
@@ -43,23 +57,33 @@ export function isAwake<K, V>(core: Core<K, V>): boolean {
 
 /** Whether optimistic layers hold back background reloads. A first load is never held back. */
 export function isBlocked<K, V>(slot: Slot<K, V>, now: number): boolean {
-  return !!slot.activity?.overlay && isShown(slot, now);
+  return !!slot.activity?.overlay?.holding && isShown(slot, now);
 }
 
 /** What the loading machine needs to know of a slot that has an activity. */
 export function situationOf<K, V>(slot: Slot<K, V>, now: number): Situation {
   const { core } = slot;
-  const { demand, waiters } = slot.activity!;
-  const { load, autoRefresh } = core.settings;
-  const isBlank = !isShown(slot, now);
+  const { demand, readers, waiters, load, plan, every, endedAt } = slot.activity!;
+  const { autoRefresh } = core.settings;
   return {
     type: 'reviewed',
-    now,
-    isAwaited: !!waiters?.length,
-    isWanted: !!(demand && load) && !isBlocked(slot, now),
-    isBlank,
-    isStale: slot.phase === STALE,
-    isTimed: isAwake(core) && (isBlank || !!autoRefresh),
+    isAwaited: !!(load?.starter ?? waiters?.length),
+    isWanted: !!core.settings.load && (demand > 0 || plan.isFirm),
+    isRead: readers > 0,
+    isHeld: isBlocked(slot, now),
+    lacks: !isShown(slot, now) || (slot.phase === STALE && !!autoRefresh),
+    isAwake: isAwake(core),
+    autoRefresh: !!autoRefresh,
     isOnline: core.online,
+    pollAt: every ? endedAt! + every : Infinity,
   };
+}
+
+/** Whether a load is under way, or will start with no further cause. */
+export function expectsLoad<K, V>({ activity, core }: Slot<K, V>): boolean {
+  if (!activity) return false;
+  const { plan, demand, waiters } = activity;
+  const isAtRest = ['idle', 'failed', 'asleep', 'live'].includes(plan.kind);
+  const isWanted = !!core.settings.load && (demand > 0 || plan.isFirm);
+  return isLoading(plan) || !!waiters?.length || (isWanted && !isAtRest);
 }

@@ -1,5 +1,6 @@
 import { Activity } from './activity.js';
 import { addTo } from './chain.js';
+import { recall } from './paces.js';
 import type { Slot } from './slot.js';
 
 // Every change happens in a transaction, in three steps:
@@ -95,7 +96,8 @@ export function touch<K, V>(slot: Slot<K, V>): void {
 
 /** The slot's activity, made if need be. The slot is marked for review. */
 export function engage<K, V>(slot: Slot<K, V>): Activity<K, V> {
-  if (!slot.activity) addTo(slot.core.activities, (slot.activity = new Activity(slot)));
+  if (!slot.activity)
+    addTo(slot.core.activities, (slot.activity = new Activity(slot, recall(slot))));
   touch(slot);
   return slot.activity;
 }

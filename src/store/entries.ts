@@ -16,6 +16,8 @@ export interface Draft<V> {
   expiresAt: number;
   /** The time that was left when the deadline was set; 0 if it never expires. */
   lifetime: number;
+  /** Set if the value is an edit: when the last whole one was due its reload. */
+  reloadAt?: number;
 }
 
 /** Tells the add-ons of a change. */
@@ -32,6 +34,8 @@ function hold<K, V>(slot: Slot<K, V>, phase: number, draft?: Draft<V>): void {
   // Fractional sizes leave rounding dust, which an empty cache must not report.
   core.bytes = core.count ? core.bytes + size - slot.size : 0;
   if (slot.tags !== draft?.tags) retag(slot, draft?.tags);
+  if (draft?.reloadAt === undefined) core.reloadTimes?.delete(slot);
+  else (core.reloadTimes ??= new Map()).set(slot, draft.reloadAt - core.bornAt);
   slot.phase = phase;
   slot.size = size;
   slot.value = draft?.value;

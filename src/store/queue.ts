@@ -70,7 +70,9 @@ function startTimer<K, V>(anchor: Anchor<K, V>, delay: number): ReturnType<typeo
   const timer = setTimeout(
     () => {
       const core = anchor.weak.deref();
-      core?.tick(core);
+      if (!core) return;
+      noteTimer(core, core.timerAt);
+      core.tick(core);
     },
     Math.min(Math.ceil(delay), MAX_DELAY),
   );

@@ -1,7 +1,7 @@
 import type { Entry } from '../api/entry.js';
 import { isSameRecord } from '../keys/kinds.js';
 import { IDLE, isRetrying } from '../machine/plan.js';
-import { wantsLoad } from '../machine/step.js';
+import { decide } from '../machine/review.js';
 import { STALE, type Slot } from '../state/slot.js';
 import { isFresh, isLive, isShown, situationOf } from '../state/standing.js';
 import { send } from '../state/transaction.js';
@@ -46,11 +46,13 @@ function buildEntry<K, V>(slot: Slot<K, V>, now: number): Entry<V> {
     !!activity &&
     (activity.load
       ? !live
-      : (isRetrying(plan) && !paused) || wantsLoad(plan, situationOf(slot, now)));
-  const failed = plan.gaveUp && (ready || !busy);
+      : (isRetrying(plan) && !paused) ||
+        decide(plan, situationOf(slot, now), now - core.bornAt)[1] === 'start');
+  // A key with nothing to show hides its error once a new round of attempts is owed.
+  const failed = plan.gaveUp && (ready || (plan.kind !== 'due' && plan.kind !== 'waiting'));
   // A watched key with nothing to show is loading even while the load waits for the page.
-  const awaited = busy || (activity?.demand && core.settings.load);
-  const overlay = ready ? activity?.overlay : undefined;
+  const awaited = busy || (activity?.demand && core.settings.load && plan.kind !== 'asleep');
+  const overlay = ready && activity?.overlay?.size ? activity.overlay : undefined;
   return {
     status: ready ? 'ready' : failed ? 'error' : awaited ? 'loading' : 'empty',
     value: overlay ? overlay.show(slot.value!) : ready ? slot.value : undefined,

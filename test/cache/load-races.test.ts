@@ -170,7 +170,6 @@ describe('a write during a load', () => {
   it.each([
     ['set', (cache) => cache.set(KEY, 'written')],
     ['add', (cache) => cache.add(KEY, 'written')],
-    ['update', (cache) => cache.update(KEY, () => 'written')],
     ['getOrCompute', (cache) => cache.getOrCompute(KEY, () => 'written')],
   ])('by %s wins: all who wait receive it, and the load is aborted', async (_call, write) => {
     const { cache, calls, ask } = racing();

@@ -28,12 +28,15 @@ async function failing(options = {}, value = undefined) {
   return { cache, seen, loader, times: loader.times };
 }
 
+/** Long enough for any round of retries, and short of the next timed attempt. */
+const ROUND = 4 * MINUTE;
+
 const gaps = (times) => times.slice(1).map((time, index) => time - times[index]);
 
 describe('a watched key that fails', () => {
   it('is retried three times, counting failures, and shows the error only at the end', async () => {
     const { cache, seen, loader } = await failing();
-    await advance(HOUR);
+    await advance(ROUND);
     expect(seen.values).toMatchObject([
       ...[0, 1, 2, 3].map((failures) => ({ status: 'loading', failures, error: undefined })),
       { status: 'error', failures: 4, error: loader.error, value: undefined },
@@ -45,7 +48,7 @@ describe('a watched key that fails', () => {
     const random = vi.spyOn(Math, 'random').mockReturnValue(chance);
     onTestFinished(() => random.mockRestore());
     const { times } = await failing({ retry: 8 });
-    await advance(HOUR);
+    await advance(ROUND);
     expect(times).toHaveLength(9);
     gaps(times).forEach((gap, index) => {
       const usual = Math.min(2 ** index, 30) * SECOND;
@@ -73,7 +76,7 @@ describe('a watched key that fails', () => {
     const retry = vi.fn((failures) => failures < 3);
     const retryDelay = vi.fn((failures) => failures * 100);
     const { loader } = await failing({ retry, retryDelay });
-    await advance(HOUR);
+    await advance(ROUND);
     expect(loader.times).toEqual([0, 100, 300]);
     expect(retry.mock.calls).toEqual([1, 2, 3].map((failures) => [failures, loader.error]));
     expect(retryDelay.mock.calls).toEqual(retry.mock.calls.slice(0, 2));
@@ -81,7 +84,7 @@ describe('a watched key that fails', () => {
 
   it('waits the longest that a timer can, not no time at all, when told to wait 30 days', async () => {
     const { times } = await failing({ retry: 1, retryDelay: 30 * DAY });
-    await advance(31 * DAY);
+    await advance(2 ** 31 + ROUND);
     expect(times).toEqual([0, 2 ** 31 - 1]);
   });
 
@@ -114,7 +117,7 @@ describe('a watched key that fails', () => {
     const { cache, times } = await failing({ retry: 1, retryDelay: 500 });
     await advance(100);
     record(cache.watch('a'));
-    await advance(HOUR);
+    await advance(ROUND);
     expect(times).toEqual([0, 500]);
   });
 
@@ -191,7 +194,7 @@ describe('when retries run out', () => {
   it('a second watcher sees the error and starts nothing', async () => {
     const { cache, times } = await failing({ retry: 0 });
     const second = record(cache.watch('a'));
-    await advance(HOUR);
+    await advance(ROUND);
     expect([second.values.map(({ status }) => status), times]).toEqual([['error'], [0]]);
   });
 
@@ -202,7 +205,7 @@ describe('when retries run out', () => {
       child?.unsubscribe();
       if (status !== 'loading') child = cache.watch('a').subscribe();
     });
-    await advance(HOUR);
+    await advance(ROUND);
     parent.unsubscribe();
     expect(times).toEqual([0, 10]);
   });

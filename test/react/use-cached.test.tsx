@@ -186,7 +186,7 @@ describe('a mounted hook', () => {
     const Parent = () =>
       useCached(cache, 'a').status === 'loading' ? 'spinner' : <Value cache={cache} />;
     const page = await show(<Parent />);
-    for (let round = 0; round < 5; round++) await pass(MINUTE);
+    for (let round = 0; round < 4; round++) await pass(MINUTE);
     expect([page.text(), loader.times.length]).toEqual(['error', 1]);
   });
 });

@@ -89,7 +89,7 @@ export class Binding<K, V> {
           notify();
         });
       }
-      transact(() => (this.#watch = watchKey(cache, key, this.loads, notify, notify)));
+      transact(() => (this.#watch = watchKey(cache, key, this, notify, notify)));
     }
     return () => {
       clearing?.unsubscribe();

@@ -1,0 +1,23 @@
+import { itemsOf } from '../state/chain.js';
+import type { Slot } from '../state/slot.js';
+import { guard } from '../streams/events.js';
+import { checkOptions, WATCH_RULES } from './validation.js';
+
+/** Works out the shortest `refreshEvery` of a key's watchers. */
+export function planPolls<K, V>(slot: Slot<K, V>): void {
+  const { core, key, value } = slot;
+  const activity = slot.activity!;
+  let shortest = Infinity;
+  for (const { every, loads } of itemsOf(activity)) {
+    const figure = guard(core, key, 'load', () => {
+      if (typeof every !== 'function') return every;
+      const refreshEvery = value !== undefined && every(value);
+      checkOptions(core.settings.name, { refreshEvery }, WATCH_RULES);
+      return refreshEvery;
+    });
+    if (loads && figure && figure < shortest) shortest = figure;
+  }
+  activity.every = shortest;
+  // A value that was here before its watchers is polled by its age.
+  activity.endedAt ??= value === undefined ? Date.now() - core.bornAt : slot.writtenAfter;
+}
