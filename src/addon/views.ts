@@ -3,11 +3,11 @@ import type { Entry } from '../api/entry.js';
 import type { RefreshEvery, Settings } from '../api/options.js';
 import type { Scope } from '../api/scope.js';
 import { coreOf } from '../cache/cache.js';
-import { attach, detach, withdraw } from '../cache/watching.js';
+import { attach, detach } from '../cache/watching.js';
 import { homeOf } from '../scope/private.js';
 import type { Watcher } from '../state/activity.js';
 import type { Slot } from '../state/slot.js';
-import { engage, touch, transact } from '../state/transaction.js';
+import { engage, transact } from '../state/transaction.js';
 import { find, locate } from '../store/trie.js';
 import { BLANK, entryOf } from '../streams/entry.js';
 
@@ -99,17 +99,6 @@ export function setRefreshEvery<V>(watch: Watch<V>, every: RefreshEvery<V> | und
   if (open.every === every || open.version < 0) return;
   open.every = every;
   transact(() => (engage(open.slot).every ??= Infinity));
-}
-
-/** Makes a watch stop causing loads. It still keeps the key's value or error. */
-export function stopLoading<V>(watch: Watch<V>): void {
-  const open = opened(watch);
-  if (!open.loads || open.version < 0 || open.slot.core.disposed) return;
-  open.loads = false;
-  transact(() => {
-    withdraw(open.slot, open);
-    touch(open.slot);
-  });
 }
 
 /** Ends a watch. */

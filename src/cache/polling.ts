@@ -18,6 +18,11 @@ export function planPolls<K, V>(slot: Slot<K, V>): void {
     if (loads && figure && figure < shortest) shortest = figure;
   }
   activity.every = shortest;
-  // A value that was here before its watchers is polled by its age.
-  activity.endedAt ??= value === undefined ? Date.now() - core.bornAt : slot.writtenAfter;
+  // With no load on record, a value that was here before its watchers is polled by its age.
+  const { wasted, endedAt } = activity.plan;
+  activity.endedAt ??= wasted
+    ? endedAt
+    : value === undefined
+      ? Date.now() - core.bornAt
+      : slot.writtenAfter;
 }

@@ -5,7 +5,7 @@ import { followPage } from '../loading/environment.js';
 import { tell } from '../loading/flight.js';
 import { fedLive } from '../loading/landing.js';
 import { IDLE } from '../machine/plan.js';
-import type { Activity, Watcher } from '../state/activity.js';
+import type { Watcher } from '../state/activity.js';
 import { addTo, removeFrom } from '../state/chain.js';
 import { updateAnchor } from '../state/core.js';
 import { HALF_SPENT, UNSTORED, type Slot } from '../state/slot.js';
@@ -35,8 +35,8 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   }
   if (watcher.every) activity.every ??= Infinity;
   const wasHalfSpent = slot.phase === HALF_SPENT;
-  if (watcher.loads) countDemand(activity, watcher, 1);
-  const isFirst = activity.demand === 1;
+  const isFirst = watcher.loads && !activity.demand++;
+  if (watcher.loads && !watcher.isHold) activity.readers++;
   const isHit = access(slot, now, false, watcher.loads);
 
   if (watcher.loads) {
@@ -57,24 +57,6 @@ export function attach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): Entry<V> {
   return isFresh(slot, now) && watcher.version === activity.version ? activity.entry! : entry;
 }
 
-/** Counts a watcher among those that cause loads, or with -1, no longer. */
-export function countDemand<K, V>(
-  activity: Activity<K, V>,
-  { isHold }: Watcher<V>,
-  by: number,
-): void {
-  activity.demand += by;
-  if (!isHold) activity.readers += by;
-}
-
-/** A watcher no longer causes loads. */
-export function withdraw<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
-  const activity = slot.activity!;
-  countDemand(activity, watcher, -1);
-  const isOld = !watcher.isHold && watcher.since < slot.core.clearedIn;
-  if (activity.plan !== IDLE) tell(slot, { type: 'left', isLast: !activity.demand, isOld });
-}
-
 /** Takes a watcher off its slot. */
 export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   const { core, activity } = slot;
@@ -83,7 +65,12 @@ export function detach<K, V>(slot: Slot<K, V>, watcher: Watcher<V>): void {
   activity.watchers--;
   if (watcher.isHold) activity.holds--;
   transact(() => {
-    if (watcher.loads) withdraw(slot, watcher);
+    if (watcher.loads) {
+      const isLast = !--activity.demand;
+      if (!watcher.isHold) activity.readers--;
+      const isOld = !watcher.isHold && watcher.since < core.clearedIn;
+      if (activity.plan !== IDLE) tell(slot, { type: 'left', isLast, isOld });
+    }
     if (!--core.watcherCount) {
       followPage(core);
       updateAnchor(core);

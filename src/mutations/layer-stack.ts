@@ -55,6 +55,8 @@ export class LayerStack<K, V> implements Overlay<V>, Chain<Layer<K, V>> {
   #base?: Shown<V>;
   /** The latest-made layer that has been committed. */
   #newestCommit = 0;
+  /** The latest-made one whose change is no longer kept, and so cannot be run over an answer. */
+  #newestLost = 0;
   /** A reload is to start once no layer holds it back. */
   #owesReload = false;
 
@@ -135,18 +137,18 @@ export class LayerStack<K, V> implements Overlay<V>, Chain<Layer<K, V>> {
     if (layer.madeIn < this.#newestCommit) this.#owesReload = true;
     else this.#newestCommit = layer.madeIn;
     this.#dropConfirmed();
+    if (slot.value !== undefined) this.#baseOf(slot.value);
+    const isOutdated = value !== undefined && hasLoader && layer.madeIn < this.#newestLost;
+    const isSound = always
+      ? isShown(slot, now)
+      : isFresh(slot, now) && (!hasLoader || layer.landed === slot.activity!.landed);
 
     if (layer.state === 'covered') {
       this.#remove(layer);
       editLoad(slot);
-    } else if (value !== undefined) this.#writeWhole(layer, value);
-    else if (
-      always
-        ? isShown(slot, now)
-        : isFresh(slot, now) && (!hasLoader || layer.landed === slot.activity!.landed)
-    ) {
-      this.#writeChange(layer, now, always);
-    } else if (hasLoader && !always) {
+    } else if (value !== undefined && !isOutdated) this.#writeWhole(layer, value);
+    else if (isSound && !isOutdated) this.#writeChange(layer, now, always);
+    else if (hasLoader && !always) {
       this.#settle(layer, 'confirming', this.#confirming);
       layer.committedIn = ++core.epoch;
       this.#owesReload = true;
@@ -194,7 +196,6 @@ export class LayerStack<K, V> implements Overlay<V>, Chain<Layer<K, V>> {
     const { slot } = this;
     const hasLoader = !!slot.core.settings.load;
     const isHeldBack = expectsLoad(slot) && !slot.activity!.load;
-    if (slot.value !== undefined) this.#baseOf(slot.value);
     for (const other of itemsOf(this)) {
       if (other === layer) break;
       if (!isPending(other)) this.#remove(other);
@@ -239,12 +240,16 @@ export class LayerStack<K, V> implements Overlay<V>, Chain<Layer<K, V>> {
     }
   }
 
-  /** An explicit load can confirm a committed layer while a later one is still pending. */
+  /** A load can confirm a committed layer while another is still pending. */
   #dropConfirmed(): void {
-    const { landed } = this.slot.activity!;
+    const { value, activity } = this.slot;
     for (const layer of this.#confirming) {
-      if (landed < layer.committedIn!) break;
-      this.#remove(layer);
+      if (activity!.landed < layer.committedIn!) break;
+      if (layer.earlier && value !== undefined && isIn(value, layer)) {
+        if (!this.#written.size) this.#base = { confirmed: value, value };
+        this.#confirming.delete(layer);
+        this.#settle(layer, 'written', this.#written);
+      } else this.#remove(layer);
     }
   }
 
@@ -268,6 +273,7 @@ export class LayerStack<K, V> implements Overlay<V>, Chain<Layer<K, V>> {
   #remove(layer: Layer<K, V>): void {
     this.hold(layer, false);
     this.#hide(layer);
+    if (!isPending(layer)) this.#newestLost = Math.max(this.#newestLost, layer.madeIn);
     layer.state = 'gone';
     for (const group of [this.#covered, this.#written, this.#confirming]) group.delete(layer);
   }

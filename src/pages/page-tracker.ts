@@ -35,6 +35,8 @@ const aborter = { next: (controller: AbortController): void => controller.abort(
 export class PageTracker<K, V> implements Addon<K, V> {
   /** How many bulk calls there have been whose matches depend on values. */
   valueFilters = 0;
+  /** The `epoch` of the last clear that was to send no request. */
+  silencedIn = 0;
   /** The brake of each key's calls, for each end. */
   readonly paces: Record<Side, WeakMap<object, Pace>> = {
     next: new WeakMap(),
@@ -44,6 +46,8 @@ export class PageTracker<K, V> implements Addon<K, V> {
     next: new Map(),
     previous: new Map(),
   };
+
+  constructor(readonly core: Core<K, V>) {}
 
   /** The request under way at one end of a key's pages. */
   find(slot: Slot<K, V>, side: Side): PageRequest<K, V> | undefined {
@@ -82,7 +86,8 @@ export class PageTracker<K, V> implements Addon<K, V> {
     return this.#all().map(({ done }) => done);
   }
 
-  cleared(): void {
+  cleared(reload?: boolean): void {
+    if (reload === false) this.silencedIn = ++this.core.epoch;
     for (const request of this.#all()) this.#drop(request);
   }
 
@@ -103,7 +108,8 @@ export class PageTracker<K, V> implements Addon<K, V> {
 }
 
 /** The tracker of a cache, made on first use. */
-export function trackerOf<K, V>({ addons }: Core<K, V>): PageTracker<K, V> {
+export function trackerOf<K, V>(core: Core<K, V>): PageTracker<K, V> {
+  const { addons } = core;
   const known = addons.find((addon) => addon instanceof PageTracker);
-  return (known ?? addons[addons.push(new PageTracker()) - 1]) as PageTracker<K, V>;
+  return (known ?? addons[addons.push(new PageTracker(core)) - 1]) as PageTracker<K, V>;
 }

@@ -1,9 +1,11 @@
 import type { LoadContext } from '../api/loader.js';
 import { ANYTHING, checkOptions, COUNT, FUNCTION } from '../cache/validation.js';
+import { namedError } from '../errors.js';
 import { loadOf, type AsyncLoader } from '../loaders/made-loader.js';
 import { isCurrent } from '../loading/flight.js';
 import { reasonOf } from '../loading/request.js';
 import { limitTime } from '../loading/start.js';
+import { message } from '../state/core.js';
 import type { Load } from '../state/load.js';
 import { trackerOf } from './page-tracker.js';
 import { fetchPage, pagesOf, type PagedLoaderOptions, type Pages } from './pages.js';
@@ -72,7 +74,7 @@ export function pagedLoader<K, Page, Cursor>(
       options,
       async (cursor) => {
         if (load?.ended) throw reasonOf(context.signal);
-        if (load) limitTime(load);
+        if (load) allowPage(load);
         const fetched = await fetchPage(
           options,
           load?.slot.core.settings.name,
@@ -98,6 +100,14 @@ export function pagedLoader<K, Page, Cursor>(
 
   pagedOptions.set(loader, options);
   return loader;
+}
+
+/** Each page has the `timeout` to itself, and none is sent after `clear({ reload: false })`. */
+function allowPage(load: Load): void {
+  const { core } = load.slot;
+  if (load.epoch < trackerOf(core).silencedIn)
+    throw namedError('AbortError', message(core, 'it was cleared'));
+  limitTime(load);
 }
 
 /**

@@ -14,7 +14,7 @@ export interface Watcher<V> extends Chained<Watcher<V>> {
   /** Called when the cache is disposed. */
   complete?(): void;
   /** False for a watcher that never causes a load. */
-  loads: boolean;
+  readonly loads: boolean;
   /** Its `refreshEvery`. */
   every?: RefreshEvery<V>;
   /** It only carries on from an earlier watcher or render, and is no new mount. */

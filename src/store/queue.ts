@@ -70,9 +70,7 @@ function startTimer<K, V>(anchor: Anchor<K, V>, delay: number): ReturnType<typeo
   const timer = setTimeout(
     () => {
       const core = anchor.weak.deref();
-      if (!core) return;
-      noteTimer(core, core.timerAt);
-      core.tick(core);
+      core?.tick(core);
     },
     Math.min(Math.ceil(delay), MAX_DELAY),
   );

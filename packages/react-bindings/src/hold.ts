@@ -88,7 +88,13 @@ class Hold<K, V> {
     const [cache, key, before] = [this.#cache, this.#key, this.#watch];
     this.#isResting = isResting;
     transact(() => {
-      this.#watch = watchKey(cache, key, !isResting, this.#hear, this.#disposed, !isResting);
+      this.#watch = watchKey(
+        cache,
+        key,
+        { loads: !isResting, isHold: !isResting },
+        this.#hear,
+        this.#disposed,
+      );
       holds.set((this.#token = tokenOf(cache, key)!), this);
       if (before) unwatch(before);
     });
