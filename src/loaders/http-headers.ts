@@ -56,13 +56,21 @@ function freshnessLifetime(headers: Headers, now: number): number | undefined {
 }
 
 /**
- * When a response stops being fresh, if it says. Its age is that of RFC 9111, 4.2.3 which needs no
- * agreement of clocks: the `Age` header, plus the time since the request was sent.
+ * When a response stops being fresh, if it says (RFC 9111, 4.2.3). One that has just left the server
+ * needs no agreement of clocks: its age is the `Age` header, plus the time since the request was
+ * sent. A browser adds no `Age` to one that it had stored, so then only `Date` tells.
  */
-export function deadlineOf(headers: Headers, sentAt: number, now: number): number | undefined {
+export function deadlineOf(
+  headers: Headers,
+  sentAt: number,
+  now: number,
+  mayBeStored: boolean,
+): number | undefined {
   const lifetime = freshnessLifetime(headers, now);
-  const age = parseSeconds(headers.get('age')?.split(',')[0]) ?? 0;
-  return lifetime === undefined ? undefined : sentAt + lifetime - age;
+  if (lifetime === undefined) return undefined;
+  const madeAt = sentAt - (parseSeconds(headers.get('age')?.split(',')[0]) ?? 0);
+  const date = mayBeStored ? parseDate(headers.get('date'), now) : undefined;
+  return Math.min(madeAt, date ?? Infinity) + lifetime;
 }
 
 /** The wait that `Retry-After` asks for, in milliseconds; 0 if there is none. */

@@ -3,12 +3,25 @@ import { BOOLEAN, checkOptions, FUNCTION } from '../cache/validation.js';
 import { about, describe } from '../errors.js';
 import { kindOf } from '../keys/kinds.js';
 import { retryAdvice } from '../state/load.js';
+import { parseJson, textOf } from './http-body.js';
 import { deadlineOf, retryAfter } from './http-headers.js';
-import { loadOf, type AsyncLoader } from './made-loader.js';
+import {
+  initFor,
+  isRedirected,
+  isRequest,
+  isTarget,
+  mayBeStored,
+  modeOf,
+  type Target,
+} from './http-request.js';
+import { expireBy, loadOf, type AsyncLoader } from './made-loader.js';
 
 /** The options of `httpLoader`. */
 export interface HttpLoaderOptions<K, V> {
-  /** Reads a response whose status is 2xx. Default: as JSON, with `null` for 204 and 205. */
+  /**
+   * Reads a response whose status is 2xx. Default: as JSON, in the charset that it declares or else
+   * UTF-8, with `null` for 204 and 205.
+   */
   parse?: (response: Response, key: K, context: LoadContext) => V | PromiseLike<V>;
   /** Makes the request. Default: the global `fetch`. */
   fetch?: (target: Target, init: RequestInit) => Promise<Response>;
@@ -17,8 +30,6 @@ export interface HttpLoaderOptions<K, V> {
   /** Whether `Cache-Control`, `Age` and `Expires` set the lifetime. Default: false. */
   cacheHeaders?: boolean;
 }
-
-type Target = string | URL | Request;
 
 /** The error of an `httpLoader` whose response has a status other than 2xx. */
 export class HttpError extends Error {
@@ -70,52 +81,32 @@ export function httpLoader<K, V = unknown>(
     const prefix = about(loadOf(context)?.slot.core.settings.name);
     const { signal } = context;
     const target = await targetOf(key, context);
-    const request = kindOf(target) === 'Request' ? (target as Request) : undefined;
-    if (!request && !/^(String|URL)$/.test(kindOf(target))) {
+    if (!isTarget(target)) {
       throw new TypeError(
         `${prefix}httpLoader needs a URL or Request for key ${describe(key)}, not ${describe(target)}`,
       );
     }
+    const request = isRequest(target) ? target : undefined;
+    const askedUrl = request?.url ?? String(target);
     return untilAnyAborts([signal, init.signal, request?.signal], async (signal) => {
       const sentAt = Date.now();
       const response = await (ownFetch ?? fetch)(target, { ...initFor(init, request), signal });
-      const url = response.url || (request?.url ?? String(target));
+      const url = response.url || askedUrl;
       if (!response.ok) {
-        throw new HttpError(response, { url, body: await response.text().catch(() => '') });
+        throw new HttpError(response, { url, body: await textOf(response, url).catch(() => '') });
       }
-      const deadline = cacheHeaders ? deadlineOf(response.headers, sentAt, Date.now()) : undefined;
+      const deadline = cacheHeaders
+        ? deadlineOf(response.headers, sentAt, Date.now(), mayBeStored(modeOf(init, request)))
+        : undefined;
       // Before `parse`, so that a lifetime found in the body can take its place.
-      if (deadline !== undefined) context.expireAt(deadline);
+      if (deadline !== undefined) {
+        // The headers speak for the last URL alone, and `fetch` hides how long a redirect holds.
+        if (isRedirected(response, askedUrl)) expireBy(context, deadline);
+        else context.expireAt(deadline);
+      }
       return parse ? parse(response, key, context) : (parseJson(response, prefix + url) as V);
     });
   };
-}
-
-function initFor(init: RequestInit, request: Request | undefined): RequestInit {
-  const cache = init.cache ?? (request?.cache !== 'default' ? request?.cache : undefined);
-  const merged = { ...init, cache: cache ?? 'no-cache' };
-  if (request && init.headers) {
-    // Left to `fetch`, these would replace all the request's own, its credentials too.
-    const headers = (merged.headers = new Headers(init.headers));
-    request.headers.forEach((value, name) => headers.set(name, value));
-  }
-  return merged;
-}
-
-async function parseJson(response: Response, source: string): Promise<unknown> {
-  const { status, headers } = response;
-  if (status === 204 || status === 205) return null;
-  const text = await response.text();
-  try {
-    return JSON.parse(text);
-  } catch (cause) {
-    const type = headers.get('content-type') ?? 'no content type';
-    throw new SyntaxError(
-      `${source} answered ${status} with a body that is not JSON (${type}); ` +
-        'check the URL, or give httpLoader a parse option',
-      { cause },
-    );
-  }
 }
 
 /** Runs `work` with a signal that follows all these. A long-lived one is not left a listener. */

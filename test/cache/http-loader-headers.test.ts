@@ -1,4 +1,4 @@
-import { httpLoader } from 'halflife-cache';
+import { expiry, httpLoader } from 'halflife-cache';
 import { filter, firstValueFrom } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { advance, HOUR, jumpClock, record, SECOND, testCache } from '../support/cache.js';
@@ -127,6 +127,58 @@ describe('with cacheHeaders, the lifetime follows RFC 9111', () => {
 
     expect(watcher.last).toMatchObject({ value: 'body', stale: true });
     expect(cache.stats().loads).toBe(1);
+  });
+});
+
+describe('a response that the browser may have stored ages from its Date', () => {
+  const earlier = dateIn(-4);
+
+  it.each([
+    ['default', { Date: earlier, Expires: dateIn(56) }, 56],
+    ['default', { Date: earlier, 'Cache-Control': 'max-age=60' }, 56],
+    ['force-cache', { Date: earlier, 'Cache-Control': 'max-age=60' }, 56],
+    ['force-cache', { Date: earlier, 'Cache-Control': 'max-age=3' }, 0],
+    ['default', { Date: earlier, 'Cache-Control': 'max-age=60', Age: '20' }, 40],
+    ['default', { Date: dateIn(3600), 'Cache-Control': 'max-age=60' }, 60],
+    ['default', { Expires: dateIn(56) }, 56],
+    ['reload', { Date: earlier, 'Cache-Control': 'max-age=60' }, 60],
+  ])('cache: %s with %j gives %d s', async (cache, headers, seconds) => {
+    expect(await freshFor(headers, { init: { cache } })).toBe(seconds);
+  });
+});
+
+describe('after a redirect, whose own headers fetch hides', () => {
+  async function redirected(cacheControl, options, loaderOptions = {}) {
+    const { url } = await loopbackServer((response, request) =>
+      request.url === '/'
+        ? response.writeHead(302, { Location: '/target', 'Cache-Control': 'no-store' }).end()
+        : response.writeHead(200, { 'Cache-Control': cacheControl }).end('"body"'),
+    );
+    const load = httpLoader(() => url, { cacheHeaders: true, ...loaderOptions });
+    const cache = testCache({ load, ...options });
+    await cache.getOrLoad('a');
+    return cache.count && (cache.entry('a').expiresAt - Date.now()) / SECOND;
+  }
+
+  it.each([
+    ['max-age=31536000', POLICY],
+    ['max-age=60', 60],
+    ['no-store', 0],
+    ['public', POLICY],
+  ])('%s gives %d s: the lifetime of the cache at most', async (cacheControl, seconds) => {
+    expect(await redirected(cacheControl, { lifetime: POLICY * SECOND })).toBe(seconds);
+  });
+
+  it('an expiry policy is the limit too', async () => {
+    const policy = expiry.created((value) => value.length * SECOND);
+
+    expect(await redirected('max-age=60', { expiry: policy })).toBe('body'.length);
+  });
+
+  it('a lifetime given by parse still wins', async () => {
+    const parse = (response, _key, { expireIn }) => (expireIn(HOUR), response.json());
+
+    expect(await redirected('max-age=60', { lifetime: SECOND }, { parse })).toBe(3600);
   });
 });
 
