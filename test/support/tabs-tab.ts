@@ -150,8 +150,13 @@ export class Tab {
     script: string | ((...args: A) => unknown) = 'alert()',
     ...args: A
   ): Promise<void> {
-    const opened = once(this.#events, 'Page.javascriptDialogOpening');
+    const opened = this.nextAlert();
     await Promise.race([opened, this.evaluate(script, ...args).then(() => opened)]);
+  }
+
+  /** Resolves when the page next opens an `alert`. */
+  async nextAlert(): Promise<void> {
+    await once(this.#events, 'Page.javascriptDialogOpening');
   }
 
   /** Closes the `alert`. */
@@ -161,7 +166,7 @@ export class Tab {
 
   /** Closes the `alert`, and waits for the page to open another. */
   async resumeUntilNextAlert(): Promise<void> {
-    await Promise.all([once(this.#events, 'Page.javascriptDialogOpening'), this.resume()]);
+    await Promise.all([this.nextAlert(), this.resume()]);
   }
 
   /** Cuts or restores this tab's network. Pages, scripts and styles still load, as if installed. */
