@@ -29,11 +29,16 @@ import { review } from './review.js';
 import { checkOptions, SHRINK_RULES } from './validation.js';
 import { set } from './writes.js';
 
+/** Not a private field, which cannot be read through a proxy. */
+const CORE = Symbol();
+
 const ignore = (): void => {};
 
 /** What users hold. Each method hands over to the function that does the work on the `Core`. */
 export class CacheHandle<K, V> implements CacheCalls<K, V> {
-  readonly #core: Core<K, V>;
+  readonly [CORE]: Core<K, V>;
+  /** Tells Vue not to wrap a cache, and all that it holds, in proxies. */
+  readonly __v_skip = true;
   readonly events$: Observable<CacheEvent<K, V>>;
   readonly expirations$: Observable<EventOf<K, V, 'expire'>>;
   readonly evictions$: Observable<EventOf<K, V, 'evict'>>;
@@ -44,40 +49,35 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
     const defaults = origin ? coreOf(origin).defaults : defaultsFor(options);
     const core = new Core(cache, home, defaults, review, tick, origin);
     adopt(core, merged(core, options));
-    this.#core = core;
+    this[CORE] = core;
     this.events$ = eventStream(core);
     this.expirations$ = eventStream(core, 'expire');
     this.evictions$ = eventStream(core, 'evict');
     this.refreshes$ = eventStream(core, 'refresh');
   }
 
-  static coreOf<K, V>(this: void, cache: Cache<K, V>): Core<K, V> {
-    if (cache instanceof CacheHandle) return cache.#core;
-    throw new TypeError(`Expected a cache made by createCache, not ${describe(cache)}`);
-  }
-
   get name(): string {
-    return this.#core.settings.name;
+    return this[CORE].settings.name;
   }
 
   get count(): number {
-    return this.#core.count;
+    return this[CORE].count;
   }
 
   get bytes(): number {
-    return this.#core.bytes;
+    return this[CORE].bytes;
   }
 
   get options(): Settings<K, V> {
-    return this.#core.settings;
+    return this[CORE].settings;
   }
 
   configure(changes: OptionChanges<K, V>): void {
-    configure(this.#core, changes);
+    configure(this[CORE], changes);
   }
 
   get(key: K): V | undefined {
-    return read(this.#core, key);
+    return read(this[CORE], key);
   }
 
   getOrThrow(key: K): V {
@@ -87,7 +87,7 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
   }
 
   peek(key: K): V | undefined {
-    return peek(this.#core, key);
+    return peek(this[CORE], key);
   }
 
   has(key: K): boolean {
@@ -95,31 +95,31 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
   }
 
   entry(key: K): Entry<V> {
-    return entryOf(find(this.#core, key));
+    return entryOf(find(this[CORE], key));
   }
 
   keys(filter?: Filter<K, V>): K[] {
-    return freshSlots(this.#core, filter).map((slot) => slot.key);
+    return freshSlots(this[CORE], filter).map((slot) => slot.key);
   }
 
   values(filter?: Filter<K, V>): V[] {
-    return freshSlots(this.#core, filter).map((slot) => slot.value!);
+    return freshSlots(this[CORE], filter).map((slot) => slot.value!);
   }
 
   entries(filter?: Filter<K, V>): [K, V][] {
-    return freshSlots(this.#core, filter).map((slot) => [slot.key, slot.value!]);
+    return freshSlots(this[CORE], filter).map((slot) => [slot.key, slot.value!]);
   }
 
   set(key: K, value: V | undefined, options?: WriteOptions): boolean {
-    return set(this.#core, key, value, options);
+    return set(this[CORE], key, value, options);
   }
 
   add(key: K, value: V, options?: WriteOptions): boolean {
-    return set(this.#core, key, value, options, true);
+    return set(this[CORE], key, value, options, true);
   }
 
   update<R extends V | undefined = V>(key: K, fn: (current: V | undefined) => R): R {
-    return transact(() => update(locate(this.#core, key), fn));
+    return transact(() => update(locate(this[CORE], key), fn));
   }
 
   getOrCompute(key: K, fn: (key: K) => V): V {
@@ -133,34 +133,34 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
   }
 
   take(key: K): V | undefined {
-    return transact(() => deleteSlot(locate(this.#core, key)));
+    return transact(() => deleteSlot(locate(this[CORE], key)));
   }
 
   deleteAll(filter: Filter<K, V>): number {
-    return removeAll(this.#core, 'delete', filter);
+    return removeAll(this[CORE], 'delete', filter);
   }
 
   clear(options?: ClearOptions): number {
-    return clear(this.#core, options);
+    return clear(this[CORE], options);
   }
 
   invalidate(key: K): void {
-    transact(() => invalidateSlot(locate(this.#core, key)));
+    transact(() => invalidateSlot(locate(this[CORE], key)));
   }
 
   invalidateAll(filter: Filter<K, V> = {}): number {
-    return removeAll(this.#core, 'invalidate', filter);
+    return removeAll(this[CORE], 'invalidate', filter);
   }
 
   purge(): number {
-    return transact(() => purge(this.#core, Date.now()));
+    return transact(() => purge(this[CORE], Date.now()));
   }
 
   shrink(limits: { entries?: number; bytes?: number } = {}): void {
     checkOptions(this.name, limits, SHRINK_RULES);
     transact(() => {
       this.purge();
-      evict(this.#core, Date.now(), undefined, limits.entries, limits.bytes);
+      evict(this[CORE], Date.now(), undefined, limits.entries, limits.bytes);
     });
   }
 
@@ -169,11 +169,11 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
   }
 
   getOrLoad(key: K, options?: LoadOptions<K, V>): Promise<V> {
-    return readOrLoad(this.#core, key, false, options);
+    return readOrLoad(this[CORE], key, false, options);
   }
 
   refresh(key: K): Promise<V> {
-    const result = readOrLoad(this.#core, key, true);
+    const result = readOrLoad(this[CORE], key, true);
     result.catch(ignore);
     return result;
   }
@@ -183,20 +183,20 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
   }
 
   watch(key: K, options?: WatchOptions<V>): Observable<Entry<V>> {
-    return watch(this.#core, key, options);
+    return watch(this[CORE], key, options);
   }
 
   watchValue(key: K, options?: WatchOptions<V>): Observable<V> {
-    return watchValue(this.#core, key, options);
+    return watchValue(this[CORE], key, options);
   }
 
   stats(): CacheStats {
-    const { counters } = this.#core;
+    const { counters } = this[CORE];
     return { ...counters, hitRate: counters.hits / (counters.hits + counters.misses || 1) };
   }
 
   dispose(): void {
-    dispose(this.#core);
+    dispose(this[CORE]);
   }
 
   [Symbol.dispose ?? Symbol.for('Symbol.dispose')](): void {
@@ -205,4 +205,7 @@ export class CacheHandle<K, V> implements CacheCalls<K, V> {
 }
 
 /** The state behind a cache. Throws a `TypeError` for anything that is not one. */
-export const coreOf: <K, V>(cache: Cache<K, V>) => Core<K, V> = CacheHandle.coreOf;
+export function coreOf<K, V>(cache: Cache<K, V>): Core<K, V> {
+  if (cache instanceof CacheHandle) return cache[CORE];
+  throw new TypeError(`Expected a cache made by createCache, not ${describe(cache)}`);
+}

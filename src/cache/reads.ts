@@ -7,7 +7,7 @@ import type { Core } from '../state/core.js';
 import { FRESH, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh, isLive, isShown, showsStale } from '../state/standing.js';
 import { RECENT } from '../state/table.js';
-import { transact } from '../state/transaction.js';
+import { transact, transactRead } from '../state/transaction.js';
 import { readClock } from '../store/clock.js';
 import { promote, relink } from '../store/recency.js';
 import { partsOf, select } from '../store/select.js';
@@ -33,7 +33,7 @@ export function read<K, V>(core: Core<K, V>, key: K): V | undefined {
 }
 
 function readAged<K, V>(core: Core<K, V>, key: K): V | undefined {
-  return transact(() => {
+  return transactRead(() => {
     const slot = locate(core, key);
     if (!access(slot, readClock(core), true)) return undefined;
     const { value } = slot;

@@ -1,8 +1,10 @@
 import { catchUpAsking } from '../expiry/ageing.js';
 import { abandonIfUnwanted, retire } from '../loading/flight.js';
 import { drive, refreshAtHalfLife } from '../loading/start.js';
+import { keepVigil } from '../loading/vigil.js';
 import { decide, timedAt } from '../machine/review.js';
 import type { Activity } from '../state/activity.js';
+import { isWorker } from '../state/host.js';
 import { FRESH, STALE, type Slot } from '../state/slot.js';
 import { halfLifeOf, isAwake, isFresh, isLive, situationOf } from '../state/standing.js';
 import { readClock } from '../store/clock.js';
@@ -51,6 +53,8 @@ function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number):
   const situation = situationOf(slot, now);
   if (decide(activity.plan, situation, now - slot.core.bornAt)[1]) drive(slot, situation);
   else if (activity.load) abandonIfUnwanted(activity.load);
+  if (isWorker && activity.load)
+    keepVigil(slot, activity.load.seenAt === undefined && activity.load);
 
   if (!activity.pins) return;
   const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;

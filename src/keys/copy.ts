@@ -12,5 +12,7 @@ function copyObject(key: object): unknown {
   const kind = kindOf(key);
   const Kind = key.constructor as new (source: unknown) => unknown;
   if (kind === 'Map' || kind === 'Set') return new Kind([...(key as Set<unknown>)].map(copyKey));
+  // React Native's cannot be made from another.
+  if (kind === 'URLSearchParams') return new Kind(String(key));
   return kind === 'Date' || isTextual(kind) ? new Kind(key) : key;
 }

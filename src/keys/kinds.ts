@@ -15,6 +15,8 @@ export function isPlain(value: object): value is Fields {
 
 /** The built-in kind, such as `Date` or `Map`. Unlike `instanceof`, it holds across realms. */
 export function kindOf(value: unknown): string {
+  // React Native's has no tag.
+  if (globalThis.URLSearchParams && value instanceof URLSearchParams) return 'URLSearchParams';
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 

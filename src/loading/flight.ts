@@ -2,6 +2,7 @@ import type { Effect, PlanEvent } from '../machine/events.js';
 import { IDLE, isInFlight } from '../machine/plan.js';
 import { step } from '../machine/step.js';
 import { removeFrom } from '../state/chain.js';
+import { setIdleTimeout } from '../state/host.js';
 import type { Load, Waiter } from '../state/load.js';
 import { remember } from '../state/paces.js';
 import { STALE, type Slot } from '../state/slot.js';
@@ -44,7 +45,7 @@ export function tell<K, V>(
 
 /** Not the expiry timer: a script that waits for a retry must keep running. */
 function startWait<K, V>(slot: Slot<K, V>, delay: number): ReturnType<typeof setTimeout> {
-  return setTimeout(() => {
+  return setIdleTimeout(() => {
     checkClock(slot.core);
     transact(() => tell(slot, { type: 'waited' }));
   }, delay);
@@ -95,7 +96,11 @@ export function stopWaiting<K, V>(load: Load<K, V>): void {
 export function abortLoad<K, V>(load: Load<K, V>): void {
   const controller = (load.controller ??= new AbortController());
   endLoad(load);
-  controller.abort();
+  try {
+    controller.abort();
+  } catch {
+    // In a Worker, only the request that made a controller may use it.
+  }
 }
 
 /** Takes all who wait at a slot, or all who came before an `epoch`, the starter of its load first. */

@@ -5,6 +5,7 @@ import { announceHalfLife } from '../expiry/ageing.js';
 import type { Effect, PlanEvent } from '../machine/events.js';
 import { addTo } from '../state/chain.js';
 import { message } from '../state/core.js';
+import { currentZone } from '../state/host.js';
 import type { Edit, Load, Waiter } from '../state/load.js';
 import type { Slot } from '../state/slot.js';
 import { isBlocked, isFresh } from '../state/standing.js';
@@ -58,7 +59,9 @@ export function drive<K, V>(
     const done = new Promise<void>((resolve) => (load.release = resolve));
     guard(core, slot.key, 'load', () => environment.waitUntil!(done));
   }
-  passGates(load, 0);
+  // A read may be inside Angular's `computed`, where a loader could not write signals.
+  if (unattended && currentZone()) queueMicrotask(() => transact(() => passGates(load, 0)));
+  else passGates(load, 0);
   return effect;
 }
 

@@ -3,7 +3,10 @@ import type { CacheOptions } from '../api/options.js';
 import type { Scope } from '../api/scope.js';
 import { coreOf } from '../cache/cache.js';
 import type { Core } from '../state/core.js';
+import { warnOfCopies } from './copies.js';
 import { createHome, join } from './scope.js';
+
+warnOfCopies();
 
 const root = createHome({ context: undefined, of: (cache) => cache });
 

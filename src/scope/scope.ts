@@ -20,8 +20,10 @@ export function createHome(own: Pick<Scope, 'context' | 'of'>): Home {
   const total = (count: (cache: Cache) => number): number =>
     transact(() => caches().reduce((sum, cache) => sum + count(cache), 0));
 
-  const scope: Scope = {
+  const scope: Scope & { __v_skip: true } = {
     ...own,
+    // A scope is known by its identity, which a proxy of Vue's would not have.
+    __v_skip: true,
     events$: events.asObservable(),
     caches,
     find: (name) => caches().findLast((cache) => cache.name === name),

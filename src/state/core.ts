@@ -8,6 +8,7 @@ import type { Plan } from '../machine/plan.js';
 import type { Activity } from './activity.js';
 import type { Addon } from './addon.js';
 import { itemsOf, type Chain } from './chain.js';
+import { isWorker } from './host.js';
 import type { Load } from './load.js';
 import { Slot } from './slot.js';
 import { addRow, Table } from './table.js';
@@ -50,7 +51,8 @@ export const CLOCK_SLACK = 1000;
 
 /** How far the wall clock is ahead of one that cannot be set. */
 export function clockOffset(now: number): number {
-  return Math.round(now - (globalThis.performance?.now() ?? 0));
+  // In a Worker that one jumps from zero to the wall clock's time, at the first request.
+  return isWorker ? 0 : Math.round(now - (globalThis.performance?.now() ?? 0));
 }
 
 /** The state of one cache. The functions of `store`, `expiry`, `loading` and `streams` act on it. */
@@ -94,7 +96,10 @@ export class Core<K = unknown, V = unknown> {
   queueTimes: number[] = [];
   timer?: ReturnType<typeof setTimeout>;
   timerAt = Infinity;
-  anchor: Anchor<K, V> = { weak: new WeakRef(this) };
+  /** Workers with a compatibility date before May 2025 have no `WeakRef`. */
+  anchor: Anchor<K, V> = {
+    weak: globalThis.WeakRef ? new WeakRef(this) : ({ deref: () => this } as never),
+  };
 
   activities: Chain<Activity<K, V>> = {};
   /** Every load under way, those whose result is no longer wanted too. */

@@ -59,6 +59,8 @@ export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {
   timer?: ReturnType<typeof setTimeout>;
   /** Resolves the promise that `waitUntil` was given. */
   release?: () => void;
+  /** In a Worker, when the request that started it was last seen alive. */
+  seenAt?: number;
   abandonTimer?: ReturnType<typeof setTimeout>;
 }
 

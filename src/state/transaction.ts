@@ -1,5 +1,6 @@
 import { Activity } from './activity.js';
 import { addTo } from './chain.js';
+import { currentZone } from './host.js';
 import { recall } from './paces.js';
 import type { Slot } from './slot.js';
 
@@ -40,6 +41,18 @@ export function transact<T>(change: () => T): T {
       reviewTouched();
       if (outboxCount && !delivering) deliver();
     }
+  }
+}
+
+/** `transact` for a read. Under zone.js its news waits a microtask, as `computed` forbids writes. */
+export function transactRead<T>(read: () => T): T {
+  if (delivering || !currentZone()) return transact(read);
+  delivering = true;
+  try {
+    return transact(read);
+  } finally {
+    delivering = false;
+    if (outboxCount) queueMicrotask(deliver);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Anchor, Core } from '../state/core.js';
+import { setIdleTimeout } from '../state/host.js';
 import type { Slot } from '../state/slot.js';
 
 // The deadline queue says when to look at a slot again, and one timer waits for its first item.
@@ -62,12 +63,17 @@ export function armTimer<K, V>(core: Core<K, V>, now: number): void {
   (core.timer as NodeTimer | undefined)?.ref?.();
   clearTimeout(core.timer);
   core.timerAt = Math.max(core.queueTimes[0] ?? Infinity, now);
-  if (core.timerAt < Infinity) core.timer = startTimer(core.anchor, core.timerAt - now);
+  try {
+    if (core.timerAt < Infinity) core.timer = startTimer(core.anchor, core.timerAt - now);
+  } catch {
+    // A Worker refuses timers at its top level. Reads check deadlines anyway, and a write tries again.
+    core.timerAt = Infinity;
+  }
 }
 
 /** A function of its own, so that the timer's closure cannot reach the cache but by its anchor. */
 function startTimer<K, V>(anchor: Anchor<K, V>, delay: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(
+  const timer = setIdleTimeout(
     () => {
       const core = anchor.weak.deref();
       core?.tick(core);

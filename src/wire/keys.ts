@@ -19,7 +19,16 @@ function isCustom(part: unknown): part is object {
 }
 
 /** A part known only by `toJSON` arrives as `{ toJSON: () => data }`, which is an equal key. */
-const byJson: Reducers = { Json: (part) => isCustom(part) && hasToJson(part) && [part.toJSON()] };
+const byJson: Reducers = {
+  Json: (part) => isCustom(part) && hasToJson(part) && [part.toJSON()],
+  // devalue knows a URLSearchParams by its tag, which React Native's lacks.
+  Own: (part) =>
+    kindOf(part) === 'URLSearchParams' &&
+    !(Symbol.toStringTag in (part as object)) && {
+      [Symbol.toStringTag]: 'URLSearchParams',
+      toString: () => String(part),
+    },
+};
 
 /** A class instance arrives as a plain object with the same data, which a `hash` can often read. */
 const byFields: Reducers = {

@@ -8,6 +8,7 @@ import { afterAll, vi } from 'vitest';
 setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 vi.resetModules();
+Reflect.deleteProperty(globalThis, Symbol.for('halflife.copies'));
 const globalsBefore = new Set(Object.getOwnPropertyNames(globalThis));
 
 afterAll(() => {
