@@ -17,6 +17,16 @@ export default defineConfig(
     },
   },
   {
+    // These run in their hosts, each with its own globals and module system.
+    files: ['test/hosts/apps/**'],
+    rules: {
+      'no-undef': 'off',
+      'react-hooks/rules-of-hooks': 'off',
+      '@typescript-eslint/no-require-imports': 'off',
+      '@typescript-eslint/no-this-alias': 'off',
+    },
+  },
+  {
     files: ['**/*.{ts,tsx}'],
     ignores: ['test/**'],
     rules: {

@@ -10,8 +10,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openPage } from '../hosts/support/page';
+import { serveUsers } from '../hosts/support/users-server';
 import { install, locked, makeApp, makeRepository, pack, run } from './support/install';
+import { manual } from './support/markdown';
 import { entryPoints, manifest, root } from './support/project';
 
 const REACT_ENTRY_POINTS = ['halflife-cache/react', 'halflife-cache/inspector'];
@@ -91,6 +94,22 @@ describe.each(['tarball', 'git'] as const)('installed from %s', (source) => {
 
     test('a component renders from caches made by the core', async () => {
       expect(await node(app, 'render.js')).toBe('<b>Hello, user 7</b>');
+    });
+
+    test("the README's first sample shows a user in Chromium", async () => {
+      writeFileSync(join(app, 'example.tsx'), manual[0]!.samples[0]!.code);
+      const { outputFiles } = await build({
+        entryPoints: [join(app, 'readme.jsx')],
+        bundle: true,
+        format: 'esm',
+        jsx: 'automatic',
+        write: false,
+      });
+      const api = serveUsers();
+      await api.start();
+      onTestFinished(api.stop);
+      const { shows } = await openPage(api.origin, outputFiles[0]!.text);
+      await shows('user 7 v1');
     });
 
     test.each(REACT_ENTRY_POINTS)(

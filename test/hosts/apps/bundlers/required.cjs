@@ -1,0 +1,3 @@
+const { createCache, rootScope } = require('halflife-cache');
+
+module.exports = { cache: createCache(), rootScope };

@@ -1,0 +1,3 @@
+import { createCache } from 'halflife-cache';
+
+globalThis.cache = createCache();
