@@ -13,7 +13,16 @@ export {
 export { about, describe } from '../errors.js';
 export { copyKey } from '../keys/copy.js';
 export { identityOf } from '../keys/identity.js';
-export { isComposite, isPlain, isSameRecord } from '../keys/kinds.js';
+export { fingerprint } from '../keys/fingerprint.js';
+export {
+  hasToJson,
+  isComposite,
+  isPlain,
+  isSameRecord,
+  isTextual,
+  isTypedArray,
+  kindOf,
+} from '../keys/kinds.js';
 export { send, transact } from '../state/transaction.js';
 export { shareStructure } from '../store/structural-sharing.js';
 export { BLANK } from '../streams/entry.js';

@@ -1,88 +1,125 @@
-import type { StorageAdapter } from './adapter.js';
-import { toText, type StoredRecord } from './records.js';
+import { matches } from '../addon/exchange.js';
+import { isText, type Change } from '../wire/changes.js';
+import { stampedId, type Removal, type Shelf } from '../wire/shelf.js';
+import { FORMAT, toText, type StoredRecord } from './records.js';
+import { markerId, recordId, type Due, type Site } from './site.js';
 
-/** One record to write. */
-export interface Put<K> {
-  readonly id: string;
-  readonly key: K;
-  readonly stored: unknown;
+/** After this many refusals, a batch that fails is no longer split to find what fits. */
+const PATIENCE = 32;
+
+/** What one due item asks of the storage. */
+export interface Job {
+  readonly due: Due;
+  readonly records: [id: string, stored: unknown][];
+  readonly removals: Removal[];
+  /** What must go even if the records are refused, lest an outdated value return. */
+  readonly outdated: Removal[];
+  /** Why its value cannot be written down. */
+  fault?: { error: unknown };
 }
 
-/** The changes of a short while, ready for the adapter. */
-export interface Batch<K> {
-  /** The prefix to clear first, if the cache was cleared. */
-  readonly wipe: string | undefined;
-  readonly puts: Put<K>[];
-  readonly removals: string[];
-  /** The keys among the removals that this cache no longer holds, though a peer may. */
-  readonly released: K[];
+/** Puts what is due into records and removals, as things stand now. */
+export function jobOf(site: Site, due: Due): Job {
+  const { replica, shelf, version } = site;
+  const { mark } = replica;
+  const job: Job = { due, records: [], removals: [], outdated: [] };
+  const { records, removals, outdated } = job;
+  const addMarker = (name: string, change: Change): void => {
+    if (!shelf.stamped || change.stamp <= site.place.erasedAt) return;
+    const id = markerId(site, name);
+    const own = stampedId(id, change.stamp);
+    records.push([own, JSON.stringify({ format: FORMAT, mark, ...change })]);
+    removals.push([id, own]);
+  };
+  if (isText(due)) removals.push(due);
+  else if ('kind' in due) addMarker(due.id!, due.change);
+  else {
+    const { stamp, by } = due;
+    const id = recordId(site, due.id);
+    const own = shelf.stamped ? stampedId(id, stamp, by) : id;
+    let record: StoredRecord | undefined;
+    try {
+      for (const change of replica.changesOf(due)) {
+        if (change.type !== 'set') addMarker(due.id + change.type, change);
+        else if (stamp > site.place.erasedAt && matches(site.filter, due.key, change.entry)) {
+          // Only a tab that hears of clears can say which it knew of.
+          const since = replica.sharer && change.since;
+          const made = {
+            format: FORMAT,
+            version,
+            key: due.text,
+            stamp,
+            by,
+            since,
+            mark,
+            ...change.entry,
+          };
+          records.push([own, site.storage.structured ? made : toText(made)]);
+          record = made;
+        }
+      }
+    } catch (error) {
+      job.fault = { error };
+    }
+    if (!shelf.stamped) {
+      if (!record || record.stale || due.saved !== stamp) outdated.push(id);
+    } else if (stamp >= 0) outdated.push([id, record ? own : `${own}!`]);
+    // A range costs more than a write. What a new record misses of the old ones, it outranks.
+    removals.push(...(record ? (due.ids ?? []) : outdated));
+    if (record && !due.ids?.includes(own)) due.ids = [...(due.ids ?? []), own];
+    for (const [other, original] of site.leftovers.get(due.id) ?? []) {
+      if (due.spot && original === stamp) continue;
+      removals.push(other);
+      if (original !== undefined || !record) outdated.push(other);
+    }
+  }
+  return job;
 }
 
-function pairsOf<K>(puts: Put<K>[]): [string, unknown][] {
-  return puts.map(({ id, stored }) => [id, stored]);
-}
+const isCloneError = (error: unknown): boolean => Object(error).name === 'DataCloneError';
 
 /**
- * Saves as much of a batch as the storage takes, and tells `refuse` of each record that it does
- * not. The old record of such a key is removed. Rejects if even removing fails.
+ * Saves as much as the storage takes, and tells `refuse` of the rest. The first call is made at
+ * once. Gives the error of a call that then worked after all. Rejects if even removing fails.
  */
-export async function saveBatch<K>(
-  storage: StorageAdapter<unknown>,
-  { wipe, puts, removals }: Batch<K>,
-  refuse: (put: Put<K>, error: unknown) => void,
-): Promise<void> {
-  if (wipe) await storage.clear(wipe);
-  if (!puts.length && !removals.length) return;
-  try {
-    return void (await storage.write(pairsOf(puts), removals));
-  } catch {
-    // This makes room, and fails only if the storage is out of reach altogether.
-    await storage.write([], removals);
-  }
-  const refused: string[] = [];
-  // Halving finds the few that fail among many, with few calls.
-  const attempt = async (some: Put<K>[]): Promise<void> => {
+export async function saveJobs(
+  shelf: Shelf,
+  jobs: Job[],
+  refuse: (jobs: Job[], error: unknown) => void,
+): Promise<unknown[]> {
+  let errors: unknown[] = [];
+  let refusals = 0;
+
+  async function attempt(some: Job[], lastError?: unknown): Promise<void> {
     try {
-      await storage.write(pairsOf(some), []);
+      const records = new Map(some.flatMap((job) => job.records));
+      const removals = some
+        .flatMap((job) => job.removals)
+        .filter((id) => !records.has(id as string));
+      for (const [id, stored] of isCloneError(lastError) ? records : []) {
+        // Text holds some values that a structured clone does not, such as a `URL` or a proxy.
+        if (!isText(stored)) records.set(id, toText(stored as StoredRecord));
+      }
+      if (records.size || removals.length) await shelf.write([...records], removals);
     } catch (error) {
-      if (some.length > 1) {
-        await attempt(some.slice(0, some.length >> 1));
-        await attempt(some.slice(some.length >> 1));
-      } else if (!(await savesAsText(storage, some[0]!, error))) {
-        refused.push(some[0]!.id);
-        refuse(some[0]!, error);
+      if (!isCloneError(error)) errors = [error];
+      // Halving finds the few that fail among many, with few calls.
+      const half = some.length >> 1;
+      if (half && refusals < PATIENCE) {
+        await attempt(some.slice(0, half));
+        await attempt(some.slice(half));
+      } else if (!half && !lastError) await attempt(some, Object(error));
+      else {
+        await shelf.write(
+          [],
+          some.flatMap((job) => job.outdated),
+        );
+        refusals += isCloneError(lastError) ? 0.01 : 1;
+        refuse(some, isCloneError(lastError) ? lastError : error);
       }
     }
-  };
-  if (puts.length) await attempt(puts);
-  if (refused.length) await storage.write([], refused);
-}
-
-/** Text holds some values that a structured clone does not, such as a `URL` or a proxy. */
-async function savesAsText<K>(
-  storage: StorageAdapter<unknown>,
-  { id, stored }: Put<K>,
-  error: unknown,
-): Promise<boolean> {
-  if (Object(error).name !== 'DataCloneError') return false;
-  try {
-    await storage.write([[id, toText(stored as StoredRecord)]], []);
-    return true;
-  } catch {
-    return false;
   }
-}
 
-/** Hands a batch over without waiting for anything, as the page may not live to see an answer. */
-export function rushBatch<K>(
-  storage: StorageAdapter<unknown>,
-  { wipe, puts, removals }: Batch<K>,
-): void {
-  const start = async (call: () => unknown): Promise<unknown> => call();
-  void Promise.allSettled([
-    wipe && start(() => storage.clear(wipe)),
-    start(() => storage.write(pairsOf(puts), removals)).catch(() =>
-      storage.write([], [...removals, ...puts.map(({ id }) => id)]),
-    ),
-  ]);
+  await attempt(jobs);
+  return refusals ? [] : errors;
 }

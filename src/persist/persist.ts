@@ -1,9 +1,13 @@
-import type { Cache } from '../index.js';
-import { checkOptions, coreOf, FUNCTION, partsOf, type Filter } from '../addon/exchange.js';
-import { checkUsable, linkOf, linksBeside, VERSION } from '../wire/link.js';
-import { ADAPTER, NO_STORAGE, type StorageAdapter } from './adapter.js';
-import { indexedDb } from './indexed-db.js';
-import { Persister } from './persister.js';
+import { checkedFilter, reportError } from '../addon/exchange.js';
+import { FUNCTION } from '../addon/tools.js';
+import type { Cache, Filter } from '../index.js';
+import { ADAPTER, NO_STORAGE, type StorageAdapter } from '../wire/adapter.js';
+import { checkCall, namesakesOf, replicaOf } from '../wire/attach.js';
+import { indexedDb } from '../wire/indexed-db.js';
+import { links, versions } from '../wire/link.js';
+import { shelfOf } from '../wire/shelf.js';
+import { placeOf } from '../wire/storages.js';
+import { startSaver } from './saver.js';
 
 /** Options of `persist`. */
 export interface PersistOptions<K = unknown, V = unknown> {
@@ -30,37 +34,38 @@ export interface Persistence {
 /** Restores a named cache from storage, and saves each change to it. On a server it does nothing. */
 export function persist<K, V>(
   cache: Cache<K, V>,
-  options: PersistOptions<NoInfer<K>, NoInfer<V>> = {},
-): Persistence {
-  const core = coreOf(cache);
-  checkUsable(core, 'persist');
-  checkOptions(cache.name, options, {
+  options?: PersistOptions<NoInfer<K>, NoInfer<V>>,
+): Persistence;
+export function persist(cache: Cache, options: PersistOptions = {}): Persistence {
+  checkCall(cache, 'persist', options, {
     storage: ADAPTER,
-    version: VERSION,
     migrate: FUNCTION,
     filter: ['a filter', () => true],
   });
-  const { storage = indexedDb(), version = 1, migrate, filter = {} } = options;
-  const parts = partsOf(core, filter);
-  const link = linkOf(core);
-  link.version = version;
-  link.sharer?.persisted(version);
+  const { storage = indexedDb(), version = 1, migrate, filter: given = {} } = options;
+  const filter = checkedFilter(cache, given);
+  versions.set(cache, version);
+  links.get(cache)?.sharer?.persisted(version);
   if (storage === NO_STORAGE) {
     return { ready: Promise.resolve(), flush: async () => false, stop: async () => {} };
   }
 
-  const predecessors = linksBeside(core).map(
-    ({ saver }) => saver && (saver === link.saver || saver.name === cache.name) && saver.stop(),
+  const predecessors = Promise.all(namesakesOf(cache).map(({ saver }) => saver?.stop()));
+  const saver = startSaver(
+    {
+      cache,
+      replica: replicaOf(cache),
+      storage,
+      shelf: shelfOf(storage),
+      place: placeOf(storage),
+      version,
+      filter,
+      migrate,
+      leftovers: new Map(),
+      spared: new Set(),
+      report: (error, about) => reportError(cache, 'storage', error, about),
+    },
+    predecessors,
   );
-  const persister = new Persister(
-    core,
-    storage,
-    version,
-    parts,
-    migrate,
-    Promise.all(predecessors),
-  );
-  link.saver = persister;
-  core.addons.push(persister);
-  return { ready: persister.ready, flush: () => persister.flush(), stop: () => persister.stop() };
+  return { ready: saver.restoring!, flush: () => saver.flush(), stop: saver.stop };
 }

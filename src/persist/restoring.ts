@@ -1,163 +1,111 @@
-import {
-  deleteSlot,
-  describe,
-  locateBorrowed,
-  message,
-  restore,
-  tagsFor,
-  write,
-  type Core,
-  type FilterParts,
-  type Slot,
-} from '../addon/exchange.js';
-import { behindLoad } from '../addon/exchange.js';
-import { matches, underOwnEntries, unpack, wantsNewLoad } from '../wire/arrivals.js';
-import { decode, idOf } from '../wire/index.js';
-import { reportError } from '../wire/link.js';
-import type { Journal, Outcome } from './journal.js';
-import { parseRecord, type StoredRecord } from './records.js';
-import type { Writer } from './writer.js';
+import { matches, spotFor, tagsAt } from '../addon/exchange.js';
+import { errorOf } from '../wire/attach.js';
+import { deletes, rulesOver, type Rule, type SetChange } from '../wire/changes.js';
+import { merge, mergeRule } from '../wire/merge.js';
+import { compare } from '../wire/stamps.js';
+import type { Found } from './reading.js';
+import { recordId, type Site } from './site.js';
 
-/** A sound record, with the id that it was found under, and its key. */
-export interface Found<K, V> {
-  readonly id: string;
-  readonly key: K;
-  readonly keyId: string;
-  readonly record: StoredRecord<V>;
-}
+/** How many markers are kept for writes that may yet arrive, beside those that are needed. */
+export const KEPT_MARKERS = 500;
 
-/** What restoring needs of the persistence that it works for. */
-export interface Restorer<K, V> {
-  readonly core: Core<K, V>;
-  readonly writer: Writer<K, V>;
-  readonly version: number;
-  readonly filter: FilterParts<K, V>;
-  readonly migrate?: (value: unknown, fromVersion: number, key: K) => V | undefined;
-  arriving: Slot<K, V> | undefined;
-}
-
-/** Reads one item of the storage. `undefined` if it is for newer code; throws if it is corrupt. */
-export function examine<K, V>(
-  { core, version }: Restorer<K, V>,
-  id: string,
-  stored: unknown,
-): Found<K, V> | undefined {
-  const record = parseRecord(stored) as StoredRecord<V> | undefined;
-  if (!record || record.version > version) return undefined;
-  const key = decode(record.key) as K;
-  return { id, key, keyId: idOf(core, key), record };
-}
-
-/** Puts records into the cache, inside a transaction, and has those that are of no use removed. */
-export function restoreAll<K, V>(
-  restorer: Restorer<K, V>,
-  items: (readonly [string, unknown])[],
-  journal: Journal<K, V>,
-  deadUntil: number,
-): void {
-  const { core, writer } = restorer;
-  const newest = new Map<string, Found<K, V>>();
-  for (const found of soundRecords(restorer, items)) {
-    const { stamp, updatedAt } = found.record;
-    const rival = newest.get(found.keyId);
-    if (stamp <= deadUntil || updatedAt <= core.clearedAt) writer.discard(found.id);
-    else if (rival && rival.record.stamp >= stamp) writer.discard(found.id);
-    else {
-      if (rival) writer.discard(rival.id);
-      newest.set(found.keyId, found);
+/**
+ * Decides among a cache's items, merges the winners, and has the rest removed. Unless it `loads`,
+ * no value comes in whose key has none here. `calls` are bulk calls that no marker stands for.
+ */
+export function restoreAll(site: Site, found: Found[], calls: Rule[], loads: boolean): void {
+  const { replica, isStopped } = site;
+  const byKey = new Map<string, Found[]>();
+  const byRule = new Map<Rule, Found>();
+  // Oldest first, so that it is the oldest that a limit evicts.
+  found.sort((one, other) => compare(one.change, other.change) || one.version - other.version);
+  for (const item of found) {
+    const { rule, keyId, change } = item;
+    change.since = Math.max(
+      item.version < site.version ? change.stamp : change.since,
+      replica.mark,
+    );
+    if (rule) {
+      byRule.set(rule, item);
+      if (!isStopped) mergeRule(replica, rule, true);
+    } else {
+      const older = byKey.get(keyId!) ?? [];
+      byKey.delete(keyId!);
+      byKey.set(keyId!, [item, ...older]);
     }
   }
-  // Oldest first, so that it is the oldest that a limit evicts.
-  const queue = [...newest.values()].sort((one, other) => one.record.stamp - other.record.stamp);
-  underOwnEntries(core, () => {
-    for (const found of queue) {
+  const rules = [...byRule.keys(), ...calls];
+
+  /** Whether an item settles its key: it does unless this version cannot read it. */
+  function decide(item: Found): boolean {
+    const { id, key, keyId } = item;
+    const change = item.change as SetChange;
+    const { entry } = change;
+    const isOlder = item.version < site.version;
+    const isWanted = !isStopped && (loads || !!replica.facts.get(keyId!)?.spot);
+    if (isOlder) {
+      if (!isWanted) return true;
+      entry.value = site.migrate?.(entry.value, item.version, key);
+      if (entry.value === undefined) return !!site.keep(id)!;
+      if (typeof Object(entry.value).then === 'function') {
+        throw errorOf(site.cache, 'migrate must return the value, not a promise');
+      }
+      entry.tags = tagsAt(spotFor(site.cache, key), entry);
+    }
+    const over = rulesOver(rules, key, change);
+    const isCalled = over.some((rule) => !byRule.has(rule));
+    for (const rule of over) if (byRule.has(rule)) byRule.get(rule)!.isNeeded = true;
+    entry.stale ||= over.length > 0;
+    if (over.some(deletes) || !matches(site.filter, key, entry) || (isCalled && !isWanted)) {
+      site.keep(id);
+    } else if (isWanted) {
+      const isMoved = !id.startsWith(recordId(site, keyId!));
+      if (isMoved) leave(item, isOlder);
+      // A disabled cache stores nothing, which is no reason to lose the records.
+      if (!site.cache.options.enabled) return true;
+      const fact = merge(replica, change, key, 'storage');
+      const isBehind = !fact?.spot || compare(fact, change) !== 0;
+      if (fact && !isMoved && !fact.ids?.includes(id)) {
+        fact.ids = [id, ...(fact.ids ?? [])];
+        fact.saved = change.stamp;
+      }
+      if (isBehind || isMoved || isCalled) site.keep(fact ?? id);
+    }
+    return true;
+  }
+
+  /** Notes a record under another id than its key's. An original waits for the key to change. */
+  function leave({ id, keyId, change }: Found, isOriginal: boolean): void {
+    const ids = site.leftovers.get(keyId!) ?? new Map();
+    site.leftovers.set(keyId!, ids.set(id, isOriginal ? change.stamp : undefined));
+  }
+
+  for (const items of byKey.values()) {
+    let winner: Found | undefined;
+    for (const item of items) {
+      const { change, key } = item;
       try {
-        restoreOne(restorer, found, journal);
+        if (change.type !== 'set') {
+          if (winner) continue;
+          item.isNeeded = items.some((other) => other.change.type === 'set');
+          if (!isStopped) merge(replica, change, key, 'storage');
+          if (change.type === 'delete') winner = item;
+        } else if (!winner) winner = decide(item) ? item : undefined;
+        else if (
+          winner.change.type === 'set' &&
+          item.version < winner.version &&
+          !compare(change, winner.change)
+        ) {
+          leave(item, true);
+        } else site.keep(item.id);
       } catch (error) {
         // The app's own code threw. The record is sound, and stays until its key changes.
-        reportError(core, 'storage', error, found);
-        writer.discardWith(found.keyId, found.id);
+        site.report(error, item as { key: unknown });
+        if (item.version < site.version) leave(item, true);
+        else winner = item;
       }
     }
-  });
-}
-
-function soundRecords<K, V>(
-  restorer: Restorer<K, V>,
-  items: (readonly [string, unknown])[],
-): Found<K, V>[] {
-  const { core, writer } = restorer;
-  const report = (text: string, options?: ErrorOptions): void =>
-    reportError(core, 'storage', new Error(message(core, text), options));
-  const sound: Found<K, V>[] = [];
-  let newer = 0;
-  for (const [id, stored] of items) {
-    try {
-      const found = examine(restorer, id, stored);
-      if (found) sound.push(found);
-      else {
-        newer++;
-        writer.spare(id);
-      }
-    } catch (cause) {
-      report(`the record ${describe(id)} is corrupt, and was dropped`, { cause });
-      writer.discard(id);
-    }
   }
-  if (newer) report(`${newer} records of a newer format or version were left as they are`);
-  return sound;
-}
-
-function restoreOne<K, V>(
-  restorer: Restorer<K, V>,
-  { id, key, keyId, record }: Found<K, V>,
-  journal: Journal<K, V>,
-): void {
-  const { core, writer, version, filter, migrate } = restorer;
-  const { load, allowStale, staleFor } = core.settings;
-  const isOlder = record.version < version;
-  const isSpent = Date.now() >= record.expiresAt + (load && allowStale ? staleFor : 0);
-  if (isSpent) return writer.discard(id, { key });
-  if (isOlder) record.value = migrate?.(record.value, record.version, key) as V;
-  if (typeof Object(record.value).then === 'function') {
-    throw new TypeError(message(core, 'migrate must return the value, not a promise'));
-  }
-  const outcome =
-    record.value !== undefined &&
-    matches(filter, key, record) &&
-    journal.replay(keyId, key, record, (error) => reportError(core, 'storage', error, { key }));
-  if (!outcome) return writer.discard(id);
-  // A disabled cache stores nothing, which is no reason to lose the records.
-  if (!core.open) return writer.discardWith(keyId, id);
-
-  const slot = locateBorrowed(core, key);
-  if (outcome.parcel.value === undefined) {
-    deleteSlot(slot);
-    return writer.discard(id);
-  }
-  if (isOlder || outcome.updated)
-    outcome.parcel.tags = tagsFor(slot, outcome.parcel.value, record.tags);
-  const put = (): boolean => putIn(restorer, slot, outcome);
-  if (!(wantsNewLoad(slot) ? behindLoad(slot, put) : put())) return writer.discard(id, { key });
-  if (!outcome.updated) writer.adopt(slot, keyId, record.stamp);
-  const isMoved = id !== writer.idFor(keyId);
-  if (isMoved) writer.discardWith(keyId, id);
-  if (isMoved || isOlder || outcome.parcel.stale !== record.stale) writer.keep(slot);
-}
-
-function putIn<K, V>(
-  restorer: Restorer<K, V>,
-  slot: Slot<K, V>,
-  { parcel, updated }: Outcome<V>,
-): boolean {
-  const snapshot = unpack(parcel);
-  restorer.arriving = updated ? undefined : slot;
-  try {
-    if (!restore(slot, snapshot)) return false;
-  } finally {
-    restorer.arriving = undefined;
-  }
-  // As a write over the restored entry, so that the policy treats it as the update that it was.
-  if (updated && Date.now() < snapshot.expiresAt) write(slot, parcel.value, undefined, parcel.tags);
-  return true;
+  const markers = found.filter((item) => item.change.type !== 'set' && !item.isNeeded);
+  for (const { id } of markers.slice(0, -KEPT_MARKERS)) site.keep(id);
 }

@@ -1,5 +1,6 @@
-import { describe } from '../addon/exchange.js';
-import { missing, unavailable, type StorageAdapter } from './adapter.js';
+import { describe } from '../addon/tools.js';
+import { missing, unavailable, type StorageAdapter } from '../wire/adapter.js';
+import { adapterOf, type Shelf } from '../wire/shelf.js';
 
 const adapters = new WeakMap<Storage, StorageAdapter>();
 
@@ -21,26 +22,50 @@ export function webStorage(
   if (typeof area.key !== 'function' || typeof area.setItem !== 'function') {
     throw new TypeError(`webStorage takes localStorage or sessionStorage, not ${describe(area)}`);
   }
-  if (!adapters.has(area)) adapters.set(area, adapterOf(area));
+  if (!adapters.has(area)) adapters.set(area, adapterOf(shelfIn(area), false));
   return adapters.get(area)!;
 }
 
-function adapterOf(area: Storage): StorageAdapter {
-  const idsUnder = (prefix: string): string[] =>
-    Array.from({ length: area.length }, (_, index) => area.key(index) ?? '').filter((id) =>
-      id.startsWith(prefix),
-    );
-  const remove = (ids: string[]): void => ids.forEach((id) => area.removeItem(id));
+function shelfIn(area: Storage): Shelf {
+  const sortedIds = (): string[] =>
+    Array.from({ length: area.length }, (_, index) => area.key(index) ?? '').sort();
   return {
-    // Another tab may remove an item between the listing and the reading.
-    read: (prefix) =>
-      idsUnder(prefix)
-        .map((id) => [id, area.getItem(id)] as const)
-        .filter(([, text]) => text !== null),
-    write(records, removals) {
-      remove(removals);
-      for (const [id, text] of records) area.setItem(id, text);
+    stamped: true,
+    async read(prefix, take) {
+      const ids = sortedIds().filter((id) => id.startsWith(prefix));
+      // Another tab may remove an item between the listing and the reading.
+      take(ids.map((id) => [id, area.getItem(id)] as const).filter(([, text]) => text !== null));
     },
-    clear: (prefix) => remove(idsUnder(prefix)),
+    write(records, removals) {
+      const ids = removals.some((removal) => typeof removal !== 'string') ? sortedIds() : [];
+      const doomed = removals.flatMap((removal) =>
+        typeof removal === 'string'
+          ? removal
+          : ids.slice(placeIn(ids, removal[0]), placeIn(ids, removal[1])),
+      );
+      const remove = (): void => doomed.splice(0).forEach((id) => area.removeItem(id));
+      // The new comes before the old goes, so that other tabs never see neither, unless room is short.
+      for (const [id, text] of records) {
+        try {
+          area.setItem(id, text as string);
+        } catch (error) {
+          if (!doomed.length || Object(error).name !== 'QuotaExceededError') throw error;
+          remove();
+          area.setItem(id, text as string);
+        }
+      }
+      remove();
+    },
   };
+}
+
+/** How many of the sorted ids come before this one. */
+function placeIn(ids: string[], id: string): number {
+  let [low, high] = [0, ids.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ids[middle]! < id) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,240 +1,173 @@
-import { UNSTORED, type Core, type FilterParts, type Slot } from '../addon/exchange.js';
-import { matches, parcelOf } from '../wire/arrivals.js';
-import { encodeKey, idOf } from '../wire/index.js';
-import { linkOf, onPage, reportError } from '../wire/link.js';
-import type { StorageAdapter } from './adapter.js';
-import { rushBatch, saveBatch, type Batch, type Put } from './batch.js';
-import { nextStamp, placeOf, type Place } from './place.js';
-import { FORMAT, prefixOf, toText, type StoredRecord } from './records.js';
+import { isText } from '../wire/changes.js';
+import type { Fact } from '../wire/ledger.js';
+import { under } from '../wire/shelf.js';
+import { jobOf, saveJobs, type Job } from './batch.js';
+import { headOf, isErased, recordsOf } from './records.js';
+import { eraOf, markerId, recordId, type Due, type Site } from './site.js';
 
-/** How long changes gather before they are written, in milliseconds. */
-const GATHER = 100;
-/** How many failed ids are remembered, so that a storage that is out of reach costs little. */
-const MAX_FAILURES = 10_000;
+/** How many changes go into one transaction, so that no task is long. */
+const CHUNK = 500;
 
-/** What is known of a slot's record. */
-interface Note {
-  readonly keyId: string;
-  /** When its value came into the cache. */
-  stamp: number;
-  restored: boolean;
-}
+const idOf = (due: Due): string => (isText(due) ? due : due.id!);
+const isFact = (due: Due): due is Fact => !isText(due) && 'text' in due;
+const isCopy = (due: Due): due is Fact => isFact(due) && due.isOwn === false;
 
-/** Keeps track of which records are behind the cache, and brings them up to date in batches. */
-export class Writer<K, V> {
-  readonly place: Place;
-  readonly prefix: string;
-  /** The stamp of the last `clearStorage` that the storage told of. Later records must pass it. */
-  floor = -1;
-  /** Says which keys must not be saved yet. */
-  holdsBack: ((keyId: string) => boolean) | undefined;
+/** Keeps track of what storage is behind in, and brings it up to date. */
+export class Writer {
+  readonly #site: Site;
+  readonly #isHeldBack: (keyId: string) => boolean;
+  readonly #dirty = new Map<string, Due>();
+  readonly #refused = new Map<string, Due>();
+  /** The ids that were handed over in a rush, or whose refusal was reported, since they changed. */
+  readonly #rushed = new Set<string>();
+  readonly #reported = new Set<string>();
+  /** What was due when the cache ceased to be followed. */
+  readonly #last = new Map<Due, Job>();
+  #isFailing = false;
+  #clears = 0;
 
-  readonly #notes = new WeakMap<Slot<K, V>, Note>();
-  readonly #dirty = new Map<string, Slot<K, V>>();
-  /** Ids to remove, each with its key if peers are to hear of it. */
-  readonly #discards = new Map<string, { key: K } | undefined>();
-  /** By key, a record under another id, which goes when the key is next saved. */
-  readonly #leftovers = new Map<string, string>();
-  /** Records of newer code, which only a clear may touch. */
-  readonly #spared = new Set<string>();
-  /** Ids that do not hold the cache's latest value. */
-  readonly #unsaved = new Set<string>();
-  #wipe = false;
-  #timer: ReturnType<typeof setTimeout> | undefined;
-  #unlisten: (() => void) | undefined;
-  #queued: Promise<void> | undefined;
-  #running = 0;
-
-  constructor(
-    readonly core: Core<K, V>,
-    readonly name: string,
-    readonly storage: StorageAdapter<unknown>,
-    readonly version: number,
-    readonly filter: FilterParts<K, V>,
-  ) {
-    this.place = placeOf(storage);
-    this.prefix = prefixOf(name);
+  constructor(site: Site, isHeldBack: (keyId: string) => boolean) {
+    this.#site = site;
+    this.#isHeldBack = isHeldBack;
   }
 
-  idFor(keyId: string): string {
-    return `${this.prefix}${this.version}:${keyId}`;
+  /** Whether anything waits to be tried again. */
+  get hasRefusals(): boolean {
+    return this.#refused.size > 0;
   }
 
-  /** The slot's note, made if need be. Throws if the `hash` option does. */
-  noteOf(slot: Slot<K, V>): Note {
-    let note = this.#notes.get(slot);
-    if (!note) {
-      note = { keyId: idOf(this.core, slot.key), stamp: nextStamp(), restored: false };
-      this.#notes.set(slot, note);
+  /** Whether what is due takes more than one transaction. */
+  get isLong(): boolean {
+    return this.#dirty.size > CHUNK || this.hasRefusals;
+  }
+
+  unsaved(id: string): Due | undefined {
+    return this.#dirty.get(id) ?? this.#refused.get(id);
+  }
+
+  add(due: Due): void {
+    const id = idOf(due);
+    for (const list of [this.#refused, this.#rushed, this.#reported]) list.delete(id);
+    this.#dirty.set(id, due);
+  }
+
+  /** Makes the refused due again, in another order, so that none is always the last to be tried. */
+  retry(): void {
+    for (const [id, due] of [...this.#refused].reverse()) this.#dirty.set(id, due);
+    this.#refused.clear();
+  }
+
+  clear(): void {
+    const { leftovers, spared } = this.#site;
+    for (const list of [this.#dirty, this.#refused, this.#reported, leftovers, spared])
+      list.clear();
+    this.#clears++;
+  }
+
+  /** Fixes what is to be saved, as the cache may change from now on. */
+  finish(): void {
+    this.retry();
+    for (const [id, due] of this.#dirty) {
+      if (this.#mayGo(id)) this.#last.set(due, jobOf(this.#site, due));
+      else this.#dirty.delete(id);
     }
-    return note;
   }
 
-  /** A slot has a new value. */
-  renew(slot: Slot<K, V>): void {
-    Object.assign(this.noteOf(slot), { stamp: nextStamp(), restored: false });
+  /** Removes all of the cache's items, but for those of a sign-out that this tab has missed. */
+  async wipe(): Promise<void> {
+    const site = this.#site;
+    const prefix = recordsOf(site.cache.name);
+    if (!site.shelf.stamped) return void (await site.storage.clear(prefix));
+    const era = site.replica.mark ? [under(eraOf(site))] : [];
+    await site.shelf.write([], [[prefix, `${prefix}@`], ...era, under(markerId(site, ''))]);
   }
 
-  /** A slot has the value of its record. */
-  adopt(slot: Slot<K, V>, keyId: string, stamp: number): void {
-    this.#notes.set(slot, { keyId, stamp: Math.min(stamp, nextStamp()), restored: true });
-    if (this.#dirty.has(keyId)) this.#dirty.set(keyId, slot);
+  /** Hands over what is due without waiting for a turn, as the page may not live to get one. */
+  rush(): void {
+    const { shelf } = this.#site;
+    const jobs = [...this.#dirty, ...this.#refused]
+      .filter(
+        ([id, due]) => !this.#rushed.has(id) && this.#mayGo(id) && (shelf.stamped || !isCopy(due)),
+      )
+      .map(([id, due]) => (this.#rushed.add(id), this.#jobOf(due)));
+    // It is all still due, so a page that lives on learns how it went.
+    saveJobs(shelf, jobs, () => {}).catch(() => {});
   }
 
-  /** The slot's record is to be written, or removed if the slot is empty by then. */
-  keep(slot: Slot<K, V>, soon: boolean = true): void {
-    this.#dirty.set(this.noteOf(slot).keyId, slot);
-    if (soon) this.schedule();
-  }
-
-  discard(id: string, about?: { key: K }): void {
-    this.#discards.set(id, about);
-    this.schedule();
-  }
-
-  discardWith(keyId: string, id: string): void {
-    if (id !== this.idFor(keyId)) this.#leftovers.set(keyId, id);
-  }
-
-  spare(id: string): void {
-    this.#spared.add(id);
-  }
-
-  /** Everything is to go, and at once: the next thing a page does on sign-out is often to leave. */
-  wipe(): void {
-    const lists = [this.#dirty, this.#discards, this.#leftovers, this.#spared, this.#unsaved];
-    for (const list of lists) list.clear();
-    this.#wipe = true;
-    void this.flush();
-  }
-
-  schedule(): void {
-    this.#timer ??= setTimeout(() => void this.flush(), GATHER);
-    this.#listen();
-  }
-
-  /** Saves what has changed by the time its turn comes. True if all that was ever due is saved. */
-  async flush(): Promise<boolean> {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    this.#listen();
-    await (this.#queued ??= this.#enqueue(() => {
-      this.#queued = undefined;
-      return this.#take();
-    }));
-    return !this.#unsaved.size;
-  }
-
-  /** Saves what has changed until now, and nothing after it. */
-  finish(): Promise<void> {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    const batch = this.#take();
-    this.#dirty.clear();
-    return this.#enqueue(() => batch);
-  }
-
-  /** The page is followed only while there is something to lose, so an idle cache can be freed. */
-  #listen(): void {
-    const flush = (): void => void this.flush();
-    const leave = (): void => {
-      // Behind a call that is under way, the turn would come too late.
-      if (this.#running || this.holdsBack) rushBatch(this.storage, this.#prepare());
-      flush();
-    };
-    this.#unlisten ??= onPage({ pagehide: leave, freeze: flush, visibilitychange: flush });
-  }
-
-  #enqueue(take: () => Batch<K>): Promise<void> {
-    return this.place.enqueue(this.name, async () => {
-      const batch = take();
-      this.#running++;
+  /** Saves what is due now. False if anything had to wait, or was refused. */
+  async save(): Promise<boolean> {
+    const site = this.#site;
+    const clears = this.#clears;
+    const ids = [...this.#dirty.keys()].filter((id) => this.#mayGo(id));
+    const isAll = ids.length === this.#dirty.size;
+    this.#rushed.clear();
+    while (ids.length && clears === this.#clears) {
+      const some = ids.splice(0, site.shelf.stamped ? CHUNK : Infinity);
+      const jobs = some.map((id) => this.#jobOf(this.#dirty.get(id)!));
+      const stamps = jobs.map(({ due }) => (due as Fact).stamp);
+      const refuse = (refused: Job[], error: unknown, isGeneral?: boolean): void => {
+        if (clears === this.#clears) this.#refuse(refused, error, isGeneral);
+      };
+      for (const id of some) this.#dirty.delete(id);
       try {
-        await saveBatch(this.storage, batch, (put, error) => this.#fail(put, error));
-        if (batch.wipe) this.#unsaved.delete(batch.wipe);
-        if (batch.released.length) linkOf(this.core).sharer?.released(batch.released);
+        const wanted = site.shelf.stamped ? jobs : await this.#withoutOlderCopies(jobs);
+        for (const error of await saveJobs(site.shelf, wanted, refuse)) site.report(error);
+        for (const job of jobs) if (job.fault) refuse([job], job.fault.error);
+        this.#isFailing &&= this.hasRefusals;
+        this.#settle(jobs.filter(({ due }, index) => (due as Fact).stamp === stamps[index]));
       } catch (error) {
-        this.#postpone(batch);
-        reportError(this.core, 'storage', error);
+        refuse(jobs, error, true);
       }
-      this.#running--;
-      if (this.#timer !== undefined || this.#queued) return;
-      this.#unlisten?.();
-      this.#unlisten = undefined;
+    }
+    return isAll && !this.hasRefusals;
+  }
+
+  #mayGo(id: string): boolean {
+    return !this.#isHeldBack(id) && !this.#site.spared.has(recordId(this.#site, id));
+  }
+
+  #jobOf(due: Due): Job {
+    return this.#last.get(due) ?? jobOf(this.#site, due);
+  }
+
+  /** With one id for each key, a copy of a peer's change could replace the peer's next one. */
+  async #withoutOlderCopies(jobs: Job[]): Promise<Job[]> {
+    const site = this.#site;
+    const copies = jobs.map(({ due }) => due).filter(isCopy);
+    if (!copies.length) return jobs;
+    const prefix = recordId(site, copies.length > 1 ? '' : copies[0]!.id);
+    const stored = new Map(await site.storage.read(prefix));
+    return jobs.filter(({ due }) => {
+      try {
+        const head = isCopy(due) && headOf(stored.get(recordId(site, due.id)));
+        return !(head && head.stamp > (due as Fact).stamp && !isErased(head, site.place.erasedAt));
+      } catch {
+        return true;
+      }
     });
   }
 
-  /** The old records of a batch that got nowhere must still go, with the next one. */
-  #postpone({ wipe, puts, removals }: Batch<K>): void {
-    this.#wipe ||= !!wipe;
-    if (wipe) this.#unsaved.add(wipe);
-    for (const id of [...removals, ...puts.map((put) => put.id)]) {
-      if (this.#unsaved.size < MAX_FAILURES) this.#unsaved.add(id);
-      if (this.#discards.size < MAX_FAILURES) this.#discards.set(id, undefined);
+  /** A failure is reported once: for a key until it changes, and for the storage until it works. */
+  #refuse(jobs: Job[], error: unknown, isGeneral?: boolean): void {
+    const { due: first } = jobs[0]!;
+    const about = !isGeneral && jobs.length === 1 && isFact(first) ? first : undefined;
+    const isKnown = about ? this.#reported.has(about.id) : this.#isFailing;
+    for (const { due } of jobs) if (!this.#dirty.has(idOf(due))) this.#refused.set(idOf(due), due);
+    if (about) this.#reported.add(about.id);
+    else this.#isFailing = true;
+    if (!isKnown) this.#site.report(error, about);
+  }
+
+  #settle(jobs: Job[]): void {
+    const { leftovers, replica } = this.#site;
+    const released: string[] = [];
+    for (const { due, removals } of jobs) {
+      if (!isFact(due) || this.#refused.has(due.id)) continue;
+      due.saved = due.stamp;
+      due.ids = due.ids?.slice(-1);
+      for (const id of removals) leftovers.get(due.id)?.delete(id as string);
+      if (!due.spot && !due.deleted && !due.isLocal && due.stamp >= 0) released.push(due.text);
     }
-  }
-
-  #fail(put: Omit<Put<K>, 'stored'>, error: unknown): void {
-    if (this.#unsaved.size < MAX_FAILURES) this.#unsaved.add(put.id);
-    reportError(this.core, 'storage', error, put);
-  }
-
-  #take(): Batch<K> {
-    const failures: [Omit<Put<K>, 'stored'>, unknown][] = [];
-    const batch = this.#prepare((...failure) => failures.push(failure));
-    for (const keyId of this.#dirty.keys()) {
-      if (this.holdsBack?.(keyId)) continue;
-      this.#dirty.delete(keyId);
-      this.#leftovers.delete(keyId);
-      const id = this.idFor(keyId);
-      if (this.#spared.has(id)) this.#unsaved.add(id);
-      else this.#unsaved.delete(id);
-    }
-    this.#discards.clear();
-    this.#wipe = false;
-    // Last, as a subscriber may change the cache.
-    for (const failure of failures) this.#fail(...failure);
-    return batch;
-  }
-
-  #prepare(fail?: (put: Omit<Put<K>, 'stored'>, error: unknown) => void): Batch<K> {
-    const removals = new Map(this.#discards);
-    const puts: Put<K>[] = [];
-    for (const [keyId, slot] of this.#dirty) {
-      const id = this.idFor(keyId);
-      const { key } = slot;
-      if (this.#spared.has(id) || this.holdsBack?.(keyId)) continue;
-      const leftover = this.#leftovers.get(keyId);
-      if (leftover) removals.set(leftover, undefined);
-      removals.set(id, slot.phase >= UNSTORED ? { key } : undefined);
-      try {
-        const record = this.#recordOf(slot);
-        if (!record) continue;
-        puts.push({ id, key, stored: this.storage.structured ? record : toText(record) });
-        removals.delete(id);
-      } catch (error) {
-        fail?.({ id, key }, error);
-      }
-    }
-    return {
-      wipe: this.#wipe ? this.prefix : undefined,
-      puts,
-      removals: [...removals.keys()],
-      released: [...removals.values()].flatMap((about) => (about ? [about.key] : [])),
-    };
-  }
-
-  #recordOf(slot: Slot<K, V>): StoredRecord<V> | undefined {
-    const { stamp } = this.noteOf(slot);
-    if (slot.phase >= UNSTORED || stamp <= this.place.erasedAt) return undefined;
-    const parcel = parcelOf(slot);
-    if (!matches(this.filter, slot.key, parcel)) return undefined;
-    return {
-      format: FORMAT,
-      version: this.version,
-      key: encodeKey(this.core, slot.key),
-      stamp: Math.max(stamp, this.floor + 1),
-      ...parcel,
-    };
+    if (released.length) replica.sharer?.released(released);
   }
 }

@@ -1,126 +1,89 @@
 /** A lock that was granted. */
 export interface Lock {
   release(): void;
-  /** It was given up early, as the page was put to sleep. */
-  lost: boolean;
+  /** It was taken away, or given up as the page was put to sleep. */
+  isLost?: boolean;
 }
 
-/** A lock that some page or worker holds. */
-export interface HeldLock {
-  readonly name: string;
-  readonly clientId: string | undefined;
+/** The Web Locks of one cache. */
+export interface Locks {
+  /** `undefined` if it is not free and `ifAvailable`, or if `signal` or `close` ends the wait. */
+  acquire(name: string, options?: LockOptions): Promise<Lock | undefined>;
+  /** Those that are held, in any tab. */
+  query(): Promise<{ name: string; clientId?: string }[]>;
+  /**
+   * A sleeping page would stall every other with a lock that it holds, or is granted meanwhile. So
+   * it gives up all of both kinds, and asks again when it wakes.
+   */
+  sleep(): void;
+  wake(): void;
+  close(): void;
 }
 
-/**
- * Makes `run` answer many callers at once. Each gets the result of a run that began after its call.
- */
-export function coalesce<T>(run: () => Promise<T>): () => Promise<T> {
-  let last: Promise<unknown> = Promise.resolve();
-  let next: Promise<T> | undefined;
-  const start = (): Promise<T> => {
-    next = undefined;
-    return run();
-  };
-  return () => (next ??= last = last.then(start, start));
-}
+/** The locks whose names start with `prefix`. */
+export function locksOf(manager: LockManager, prefix: string): Locks {
+  /** Each gives up one request, granted or not. */
+  const surrenders = new Set<() => void>();
+  let waking: Promise<void> | undefined;
+  let wake: (() => void) | undefined;
+  let isClosed = false;
 
-/**
- * The Web Locks of one cache. A sleeping page would stall every other with a lock that it holds,
- * or is granted meanwhile, so it gives up all of both kinds, and asks again when it wakes.
- */
-export class Locks {
-  readonly #held = new Set<Lock>();
-  readonly #requests = new Set<AbortController>();
-  #waking: Promise<void> | undefined;
-  #wake: (() => void) | undefined;
-  #closed = false;
-
-  constructor(
-    readonly manager: LockManager,
-    readonly prefix: string,
-  ) {}
-
-  /** Waits for a lock. `undefined` if `signal` aborts or `close` is called first. */
-  async acquire(name: string, signal?: AbortSignal, mode?: LockMode): Promise<Lock | undefined> {
-    while (!this.#closed && !signal?.aborted) {
-      if (this.#waking) {
-        await this.#waking;
-        continue;
-      }
-      const request = new AbortController();
-      const abort = (): void => request.abort();
-      signal?.addEventListener('abort', abort);
-      this.#requests.add(request);
-      try {
-        const lock = await this.#request(name, { mode, signal: request.signal });
-        if (lock) return lock;
-      } catch (error) {
-        if (!request.signal.aborted) throw error;
-      } finally {
-        this.#requests.delete(request);
-        signal?.removeEventListener('abort', abort);
-      }
-    }
-    return undefined;
-  }
-
-  /** Takes a lock if it is free. */
-  tryAcquire(name: string): Promise<Lock | undefined> {
-    return this.#request(name, { ifAvailable: true });
-  }
-
-  /** Takes a lock from its holder, and passes it to the next in line. */
-  async breakOpen(name: string): Promise<void> {
-    (await this.#request(name, { steal: true }))?.release();
-  }
-
-  /** This cache's locks that are held, in any tab. */
-  async query(): Promise<HeldLock[]> {
-    const { held = [] } = await this.manager.query();
-    return held.flatMap(({ name, clientId }) =>
-      name?.startsWith(this.prefix) ? { name: name.slice(this.prefix.length), clientId } : [],
-    );
-  }
-
-  sleep(): void {
-    this.#waking ??= new Promise((resolve) => (this.#wake = resolve));
-    for (const request of this.#requests) request.abort();
-    for (const lock of this.#held) {
-      lock.lost = true;
-      lock.release();
-    }
-  }
-
-  wake(): void {
-    this.#waking = undefined;
-    this.#wake?.();
-  }
-
-  close(): void {
-    this.#closed = true;
-    this.sleep();
-    this.wake();
-  }
-
-  #request(name: string, options: LockOptions): Promise<Lock | undefined> {
+  /** Gives `null` if the request was given up. */
+  function request(name: string, options: LockOptions): Promise<Lock | undefined | null> {
     return new Promise((resolve, reject) => {
-      const hold = (granted: unknown): Promise<void> | void => {
-        if (!granted || this.#closed || this.#waking || options.signal?.aborted) {
-          return resolve(undefined);
-        }
-        return new Promise((release) => {
-          const lock: Lock = {
-            lost: false,
-            release: () => {
-              this.#held.delete(lock);
-              release();
-            },
-          };
-          this.#held.add(lock);
-          resolve(lock);
-        });
+      const controller = new AbortController();
+      const lock: Lock = { release() {} };
+      const surrender = (): void => {
+        lock.isLost = true;
+        lock.release();
+        controller.abort();
+        resolve(null);
       };
-      this.manager.request(this.prefix + name, options, hold).catch(reject);
+      const stopWaiting = (): void => options.signal?.removeEventListener('abort', surrender);
+      const hold = (granted: unknown): unknown => {
+        stopWaiting();
+        if (!granted || lock.isLost) return resolve(undefined);
+        resolve(lock);
+        return new Promise<void>((release) => (lock.release = release));
+      };
+      // The browser refuses a signal for a request that cannot wait.
+      const signal = options.ifAvailable || options.steal ? undefined : controller.signal;
+      surrenders.add(surrender);
+      options.signal?.addEventListener('abort', surrender);
+      manager
+        .request(prefix + name, { ...options, signal }, hold)
+        .catch((error: unknown) => ((lock.isLost = true), reject(error)))
+        .finally(() => (stopWaiting(), surrenders.delete(surrender)));
     });
   }
+
+  const locks: Locks = {
+    async acquire(name, options = {}) {
+      while (!isClosed && !options.signal?.aborted) {
+        const lock = waking ? await waking.then(() => null) : await request(name, options);
+        if (lock !== null || options.steal) return lock ?? undefined;
+      }
+      return undefined;
+    },
+    async query() {
+      const { held = [] } = await manager.query();
+      return held.flatMap(({ name, clientId }) =>
+        name?.startsWith(prefix) ? { name: name.slice(prefix.length), clientId } : [],
+      );
+    },
+    sleep() {
+      waking ??= new Promise((resolve) => (wake = resolve));
+      for (const surrender of surrenders) surrender();
+    },
+    wake() {
+      waking = undefined;
+      wake?.();
+    },
+    close() {
+      isClosed = true;
+      locks.sleep();
+      locks.wake();
+    },
+  };
+  return locks;
 }

@@ -1,130 +1,66 @@
-import { isTagList } from '../addon/exchange.js';
-import { isParcel, type Parcel } from '../wire/arrivals.js';
+import { isChange, isListOf, isText, isTextList, type Change } from '../wire/changes.js';
+import { isMark, isVoid, type Mark } from '../wire/mark.js';
+import { learnMark, currentMark } from '../wire/sign-outs.js';
+import { isStamp } from '../wire/stamps.js';
 
-// The message format, as docs/tabs.md describes it. Keys travel as text, values as clones.
+// The message format, as docs/protocol.md describes it. Keys travel as text, values as clones.
 
 /** The version of the format. */
 export const FORMAT = 1;
 
-/** When a change was made. Both are epoch microseconds. */
-export interface Dated {
-  /** Orders the changes of a key. For a load, it is when the load began. */
-  stamp: number;
-  /** The author knew of nothing cleared before this. A later clear makes the change void. */
-  since: number;
-}
-
-/** A key has a value. `by` is its author, which breaks ties, or `''` if it came from storage. */
-export interface SetChange<V = unknown> extends Dated {
-  type: 'set';
-  key: string;
-  by: string;
-  entry: Parcel<V>;
-  /** A loader gave it. */
-  loaded?: boolean;
-  /** The sender's live source for it is open. */
-  live?: boolean;
-  /** Reloading barely moved its deadline, so it is not to be reloaded before it expires. */
-  spent?: boolean;
-}
-
-export interface DeleteChange extends Dated {
-  type: 'delete';
-  key: string;
-  by: string;
-}
-
-/** Values of the key with an earlier stamp are stale. */
-export interface InvalidateChange extends Dated {
-  type: 'invalidate';
-  key: string;
-}
-
-/** Values with an earlier stamp that match are gone, or stale. */
-export interface BulkChange extends Dated {
-  type: 'deleteAll' | 'invalidateAll';
-  prefix?: string;
-  tags?: readonly string[];
-}
-
-/** Changes give the same result in whatever order, and however often, they are applied. */
-export type PeerChange<V = unknown> = SetChange<V> | DeleteChange | InvalidateChange | BulkChange;
-
-/** Says what the sender knows of the keys that were asked for. */
-export interface Answer<V = unknown> {
-  type: 'answer';
-  to: string;
-  /** The `at` of the question. */
-  at: number;
-  /** For a question about everything: how many of each peer's messages the changes account for. */
-  heard?: [peer: string, count: number][];
-  changes: PeerChange<V>[];
-}
-
-export type Body<V = unknown> =
-  | { type: 'changes'; changes: PeerChange<V>[] }
+export type Body =
+  | { type: 'changes'; changes: Change[] }
   | { type: 'ask'; at: number; keys?: string[] }
-  | Answer<V>
+  | {
+      type: 'answer';
+      to: string;
+      /** The `at` of the question. */
+      at: number;
+      /** For a question about everything: how many of each peer's messages the changes cover. */
+      heard?: [peer: string, count: number][];
+      changes: Change[];
+    }
   | { type: 'released' | 'ended'; keys: string[] }
   | { type: 'echo'; at: number };
 
-export type Message<V = unknown> = Body<V> & {
-  format: number;
-  from: string;
-  /** Its place among the sender's messages, from 1; 0 while the sender is not listed as present. */
-  number: number;
+/** What every message says of its sender's state. */
+export interface Envelope {
   /** The stamp of the latest clear that the sender knows of, or 0. */
   cleared: number;
-};
-
-type Fields = Record<string, unknown>;
-
-const isText = (data: unknown): boolean => typeof data === 'string';
-const isWhole = Number.isSafeInteger;
-const isListOf = (data: unknown, test: (item: Fields) => boolean): boolean =>
-  Array.isArray(data) && Array.from(data, Object).every(test);
-
-function isChange({ type, stamp, since, key, by, entry, prefix, tags }: Fields): boolean {
-  if (!isWhole(stamp) || !isWhole(since)) return false;
-  if (type === 'deleteAll' || type === 'invalidateAll') {
-    return (prefix === undefined || isText(prefix)) && (tags === undefined || isTagList(tags));
-  }
-  if (type === 'invalidate') return isText(key);
-  return isText(key) && isText(by) && (type === 'delete' || (type === 'set' && isParcel(entry)));
+  /** False if that clear was to set off no reload. */
+  reload?: boolean;
+  /** The first release sends none. */
+  mark?: Mark;
 }
 
-function isBody({ type, at, keys, to, heard = [], changes }: Fields): boolean {
-  switch (type) {
-    case 'changes':
-      return isListOf(changes, isChange);
-    case 'ask':
-      return isWhole(at) && (keys === undefined || isTagList(keys));
-    case 'answer':
-      return (
-        isText(to) &&
-        isWhole(at) &&
-        isListOf(heard, (pair) => Array.isArray(pair) && isText(pair[0]) && isWhole(pair[1])) &&
-        isListOf(changes, isChange)
-      );
-    case 'released':
-    case 'ended':
-      return isTagList(keys);
-    default:
-      return type === 'echo' && isWhole(at);
-  }
+export type Message = Body &
+  Envelope & {
+    format: number;
+    from: string;
+    /** Its place among the sender's messages, from 1; 0 while the sender is not listed as present. */
+    number: number;
+  };
+
+/** Whether a message of this format is sound in every part. Throws if its size is absurd. */
+export function isSound(data: unknown): data is Message {
+  const { type, from, number, cleared, mark, at, keys, to, heard = [], changes } = Object(data);
+  const isCount = (pair?: unknown[]): boolean => isText(pair?.[0]) && Number.isSafeInteger(pair[1]);
+  const hasBody =
+    type === 'changes' || type === 'answer'
+      ? isListOf(changes, isChange) &&
+        (type === 'changes' || (isText(to) && isStamp(at) && isListOf(heard, isCount)))
+      : type === 'ask' || type === 'echo'
+        ? isStamp(at) && isTextList(keys ?? [])
+        : (type === 'released' || type === 'ended') && isTextList(keys);
+  return hasBody && isCount([from, number]) && isStamp(cleared) && (!mark || isMark(mark));
 }
 
-/** Whether data from the channel is a sound message of this format, in every part. */
-export function isMessage<V>(data: unknown): data is Message<V> {
-  const fields = Object(data) as Fields;
-  const { format, from, number, cleared } = fields;
-  return format === FORMAT && isText(from) && isWhole(number) && isWhole(cleared) && isBody(fields);
-}
-
-/** Opens a channel that does not keep a Node process or thread running. */
-export function openChannel(name: string, receive: (data: unknown) => void): BroadcastChannel {
-  const channel = new BroadcastChannel(name);
-  channel.onmessage = (event) => receive(event.data);
-  (channel as { unref?(): void }).unref?.();
-  return channel;
+/**
+ * Learns the mark that a message carries, and says whether its sender had missed a sign-out. After
+ * one that was not strict, the `since` of each change speaks for a sender that carries none.
+ */
+export function isFromBefore(mark: Mark | undefined): boolean {
+  if (mark) learnMark(mark);
+  else currentMark();
+  return isVoid(mark?.at, Infinity);
 }

@@ -1,6 +1,7 @@
-import type { Ledger } from './ledger.js';
-import { coalesce, Locks, type Lock } from './locks.js';
-import { FORMAT, isMessage, openChannel, type Body, type Message } from './messages.js';
+import { openChannel, postOnce } from '../wire/page.js';
+import { newId, type Clock } from '../wire/stamps.js';
+import { locksOf, type Lock, type Locks } from './locks.js';
+import { FORMAT, isSound, type Body, type Envelope, type Message } from './messages.js';
 
 // A lock and a message take different ways, so a lock can be granted before the message that its
 // last holder sent has arrived:
@@ -17,87 +18,73 @@ export const PATIENCE = 1000;
 /** How often those who wait look whether the peers are still there. */
 const LOOK_EVERY = 250;
 
-/** A peer that is present. */
+/** A peer that is present. `sent` is the number on its receipt. */
 export interface Peer {
   readonly id: string;
-  readonly clientId: string | undefined;
-  /** The number on its receipt. */
+  readonly clientId?: string;
   readonly sent: number;
 }
 
-/** What is known of a peer's messages: those from `first` to `last`, and all up to `base`. */
-interface Heard {
-  first: number;
-  last: number;
-  base: number;
+/** What the channel needs of its cache. */
+export interface Listener {
+  readonly clock: Clock;
+  envelope(): Envelope;
+  /** Is given `undefined` for a message that is malformed, or absurd. */
+  receive(message: Message | undefined, cause?: unknown): void;
 }
 
-/** What the peers tell the cache. */
-export interface Listener<V> {
-  receive(message: Message<V>): void;
-  fail(error: unknown): void;
+/** Makes `run` answer many callers at once, each with a run that began after its call. */
+function coalesce<T>(run: () => Promise<T>): () => Promise<T> {
+  let last: Promise<unknown> = Promise.resolve();
+  let next: Promise<T> | undefined;
+  const start = (): Promise<T> => ((next = undefined), run());
+  return () => (next ??= last = last.then(start, start));
 }
-
-/** A name that no other peer has. */
-export const newId = (): string =>
-  Math.random().toString(36).slice(2) + Math.random().toString(36).slice(2);
 
 /** The channel of one cache: who is on it, and which of their messages have arrived. */
-export class Peers<K, V> {
+export class Peers {
   /** A page that wakes takes a new one, as the others have forgotten it. */
-  id = newId();
+  id: string = newId();
   locks: Locks | undefined;
   hadPeers = false;
 
+  readonly #name: string;
+  readonly #listener: Listener;
   readonly #channel: BroadcastChannel;
-  readonly #heard = new Map<string, Heard>();
+  /** For each peer, how many of its messages this cache's state accounts for. */
+  readonly #heard = new Map<string, number>();
   /** Those who let a wait run out, and have not been heard since. */
   readonly #silent = new Set<string>();
-  /** Who has answered each open question. */
-  readonly #questions = new Map<number, Set<string>>();
   /** Each is called after every message. */
-  readonly #checks = new Set<() => void>();
+  readonly #checks = new Set<(message?: Message) => void>();
   #receipt: Lock | undefined;
   #sent = 0;
   #echo: Promise<unknown> | undefined;
-  #echoed = 0;
-  #closed = false;
+  #isClosed = false;
 
-  constructor(
-    readonly name: string,
-    readonly ledger: Ledger<K, V>,
-    readonly listener: Listener<V>,
-  ) {
+  constructor(name: string, listener: Listener) {
     const manager = globalThis.navigator?.locks as LockManager | undefined;
-    this.locks = manager && new Locks(manager, `${name}:`);
-    this.#channel = openChannel(name, (data) => isMessage<V>(data) && this.#receive(data));
-    this.#channel.onmessageerror = () =>
-      listener.fail(new Error('A message from a peer could not be read here'));
+    this.locks = manager && locksOf(manager, `${name}:`);
+    this.#name = name;
+    this.#listener = listener;
+    this.#channel = openChannel(name, (data) => this.#receive(data as Message | undefined));
   }
 
   /** Sends a message. Throws if it cannot be cloned. */
-  post(body: Body<V>): void {
-    if (this.#closed) return;
+  post(body: Body): void {
+    if (this.#isClosed) return;
     const number = this.#receipt ? this.#sent + 1 : 0;
     this.#channel.postMessage(this.#envelop(body, number));
     if (number) this.#sent = number;
   }
 
-  /** Becomes present, and asks the others for all that they know. */
-  async join(): Promise<void> {
+  /** Becomes present. Rejects where the page may not use locks, as in a sandboxed frame. */
+  async enter(): Promise<void> {
     const { id } = this;
-    try {
-      const receipt = await this.locks?.acquire(`peer:${id}:0`, undefined, 'shared');
-      // The page has slept meanwhile, and joins anew as it wakes.
-      if (id !== this.id || this.#receipt) return receipt?.release();
-      this.#receipt = receipt;
-    } catch (error) {
-      // A sandboxed frame has the API, but may not use it.
-      this.locks = undefined;
-      this.listener.fail(error);
-    }
-    await this.ask(undefined);
-    await this.renewReceipt();
+    const receipt = await this.locks?.acquire(`peer:${id}:0`, { mode: 'shared' });
+    // The page has slept meanwhile, and enters anew as it wakes.
+    if (id !== this.id || this.#receipt) receipt?.release();
+    else this.#receipt = receipt;
   }
 
   sleep(): void {
@@ -108,7 +95,7 @@ export class Peers<K, V> {
   }
 
   close(): void {
-    this.#closed = true;
+    this.#isClosed = true;
     this.#receipt = undefined;
     this.locks?.close();
     this.#channel.close();
@@ -116,88 +103,21 @@ export class Peers<K, V> {
   }
 
   /** Call before releasing a lock: its next holder will wait for all that was sent until now. */
-  readonly renewReceipt = coalesce(async (): Promise<void> => {
+  readonly renewReceipt: () => Promise<void> = coalesce(async () => {
     const old = this.#receipt;
     // Shared, as the number may be the same as before.
     const receipt =
-      old && (await this.locks!.acquire(`peer:${this.id}:${this.#sent}`, undefined, 'shared'));
+      old && (await this.locks!.acquire(`peer:${this.id}:${this.#sent}`, { mode: 'shared' }));
     if (this.#receipt === old) this.#receipt = receipt;
     else receipt?.release();
     old?.release();
   });
 
-  /** Waits for the messages that the receipts tell of. False if some peer's never came. */
-  async catchUp(patience?: number): Promise<boolean> {
-    const hasArrived = (peer: Peer): boolean => this.#countOf(peer.id) >= peer.sent;
-    const late = await this.#waitFor(await this.#present(), hasArrived, patience);
-    await this.#echo;
-    return !late.length;
-  }
-
-  /** Asks about some keys, or all, and waits for the answers. Gives the peers who gave none. */
-  async ask(keys: string[] | undefined, patience?: number): Promise<Peer[]> {
-    const peers = this.locks && (await this.#present());
-    const at = this.ledger.tick();
-    const answered = new Set<string>();
-    this.#questions.set(at, answered);
-    this.post({ type: 'ask', at, keys });
-    try {
-      if (peers) return await this.#waitFor(peers, (peer) => answered.has(peer.id), patience);
-      // With no locks there is no telling how many answers are to come.
-      await this.#until(() => answered.size > 0, LOOK_EVERY);
-      return [];
-    } finally {
-      this.#questions.delete(at);
-    }
-  }
-
-  /** For each peer, how many of its messages this cache's state accounts for. */
-  counts(): [string, number][] {
-    const others = [...this.#heard.keys()].map((id): [string, number] => [id, this.#countOf(id)]);
-    return [[this.id, this.#sent], ...others];
-  }
-
-  #envelop(body: Body<V>, number: number): Message<V> {
-    return { format: FORMAT, from: this.id, number, cleared: this.ledger.cleared, ...body };
-  }
-
-  #receive(message: Message<V>): void {
-    const { from, number } = message;
-    if (message.type === 'echo') {
-      if (from === this.id) this.#echoed = message.at;
-    } else {
-      this.hadPeers = true;
-      this.#silent.delete(from);
-      if (number) {
-        const heard = this.#heardOf(from);
-        heard.first ||= number;
-        heard.last = number;
-      }
-      if (message.type === 'answer' && message.to === this.id) {
-        this.#questions.get(message.at)?.add(from);
-        for (const [id, count] of (this.locks && message.heard) ?? []) {
-          if (id !== this.id) this.#heardOf(id).base = Math.max(this.#heardOf(id).base, count);
-        }
-      }
-      this.listener.receive(message);
-    }
-    for (const check of this.#checks) check();
-  }
-
-  #heardOf(id: string): Heard {
-    if (!this.#heard.has(id)) this.#heard.set(id, { first: 0, last: 0, base: 0 });
-    return this.#heard.get(id)!;
-  }
-
-  #countOf(id: string): number {
-    const { first = 0, last = 0, base = 0 } = this.#heard.get(id) ?? {};
-    return base >= first - 1 ? Math.max(base, last) : base;
-  }
-
-  readonly #present = coalesce(async (): Promise<Peer[]> => {
+  /** The other peers that are present now. */
+  readonly present: () => Promise<Peer[]> = coalesce(async () => {
     const known = [...this.#heard.keys(), ...this.#silent];
     const peers = new Map<string, Peer>();
-    for (const { name, clientId } of await this.locks!.query()) {
+    for (const { name, clientId } of (await this.locks?.query()) ?? []) {
       const [kind, id = '', sent] = name.split(':');
       if (kind !== 'peer' || id === this.id) continue;
       peers.set(id, { id, clientId, sent: Math.max(Number(sent) || 0, peers.get(id)?.sent ?? 0) });
@@ -207,17 +127,88 @@ export class Peers<K, V> {
       this.#heard.delete(id);
       this.#silent.delete(id);
     }
-    if (gone.length && !this.#closed) this.#sendEcho();
+    if (gone.length && !this.#isClosed) {
+      // A peer that has left has no receipt. What it sent is here once a later message is.
+      const at = this.#listener.clock.tick();
+      postOnce(this.#name, this.#envelop({ type: 'echo', at }, 0));
+      this.#echo = this.#until(
+        (message) => message?.type === 'echo' && message.from === this.id && message.at >= at,
+        PATIENCE,
+      );
+    }
     return [...peers.values()];
   });
 
-  /** A peer that has left has no receipt. What it sent is here once a later message is. */
-  #sendEcho(): void {
-    const at = this.ledger.tick();
-    const channel = new BroadcastChannel(this.name);
-    channel.postMessage(this.#envelop({ type: 'echo', at }, 0));
-    channel.close();
-    this.#echo = this.#until(() => this.#echoed >= at, PATIENCE);
+  /** Waits for the messages that the receipts tell of. False if some peer's never came. */
+  async catchUp(patience?: number): Promise<boolean> {
+    const hasArrived = (peer: Peer): boolean => (this.#heard.get(peer.id) ?? 0) >= peer.sent;
+    const late = await this.#waitFor(await this.present(), hasArrived, patience);
+    await this.#echo;
+    return !late.length;
+  }
+
+  /**
+   * Asks about some keys, or all, and waits for the answers. Gives the peers who are still there
+   * but gave none. Those who did answer are added to `answered`.
+   */
+  async ask(
+    keys?: string[],
+    patience?: number,
+    answered: Set<string> = new Set(),
+  ): Promise<Peer[]> {
+    const peers = await this.present();
+    const at = this.#listener.clock.tick();
+    const note = (message?: Message): unknown =>
+      message?.type === 'answer' &&
+      message.to === this.id &&
+      message.at === at &&
+      answered.add(message.from);
+    this.#checks.add(note);
+    this.post({ type: 'ask', at, keys });
+    try {
+      // With no locks there is no telling how many answers are to come.
+      if (!this.locks) await this.#until(() => answered.size > 0, LOOK_EVERY);
+      return await this.#waitFor(peers, (peer) => answered.has(peer.id), patience);
+    } finally {
+      this.#checks.delete(note);
+    }
+  }
+
+  /** For an answer: how many of each peer's messages it accounts for. */
+  counts(): [string, number][] {
+    return [[this.id, this.#sent], ...this.#heard];
+  }
+
+  #envelop(body: Body, number: number): Message {
+    return { ...this.#listener.envelope(), format: FORMAT, from: this.id, number, ...body };
+  }
+
+  #receive(message: Message | undefined): void {
+    // Anyone may use a channel, so what does not claim this format is no fault.
+    if (message !== undefined && message?.format !== FORMAT) return;
+    let cause: unknown;
+    const { from, number } = message ?? ({} as Message);
+    const count = (id: string, heard: number): unknown =>
+      this.locks &&
+      id !== this.id &&
+      this.#heard.set(id, Math.max(this.#heard.get(id) ?? 0, heard));
+    try {
+      if (!isSound(message)) message = undefined;
+    } catch (error) {
+      [message, cause] = [undefined, error];
+    }
+    if (message?.type !== 'echo') {
+      if (message?.type === 'answer' && message.to === this.id) {
+        for (const pair of message.heard ?? []) count(...pair);
+      }
+      // Messages from before this tab listened are accounted for only by an answer.
+      if (number === 1 || (this.#heard.has(from) && Number.isSafeInteger(number)))
+        count(from, number);
+      this.hadPeers = true;
+      this.#silent.delete(from);
+      this.#listener.receive(message, cause);
+    }
+    for (const check of this.#checks) check(message);
   }
 
   /** Gives those who are still there, but not done. Only a given `patience` tries the silent. */
@@ -226,11 +217,11 @@ export class Peers<K, V> {
     isDone: (peer: Peer) => boolean,
     patience?: number,
   ): Promise<Peer[]> {
-    const deadline = Date.now() + (patience ?? PATIENCE);
     const isLate = (peer: Peer): boolean =>
-      !isDone(peer) && (patience !== undefined || !this.#silent.has(peer.id));
+      !isDone(peer) && (!!patience || !this.#silent.has(peer.id));
+    const deadline = Date.now() + (patience ?? PATIENCE);
     while (!(await this.#until(() => !late.some(isLate), LOOK_EVERY))) {
-      const present = await this.#present();
+      const present = await this.present();
       late = late.filter((peer) => isLate(peer) && present.some(({ id }) => id === peer.id));
       if (Date.now() < deadline) continue;
       for (const { id } of late) this.#silent.add(id);
@@ -240,15 +231,15 @@ export class Peers<K, V> {
   }
 
   /** Resolves to true as soon as the test passes or the channel is closed; to false after `time`. */
-  #until(test: () => boolean, time: number): Promise<boolean> {
+  #until(test: (message?: Message) => boolean, time: number): Promise<boolean> {
     return new Promise((resolve) => {
-      const end = (passed: boolean): void => {
+      const end = (passed?: boolean): void => {
         clearTimeout(timer);
         this.#checks.delete(check);
-        resolve(passed);
+        resolve(!!passed);
       };
-      const check = (): void => void ((this.#closed || test()) && end(true));
-      const timer = setTimeout(() => end(false), time);
+      const check = (message?: Message): unknown => (this.#isClosed || test(message)) && end(true);
+      const timer = setTimeout(() => end(), time);
       this.#checks.add(check);
       check();
     });

@@ -1,216 +1,217 @@
-import {
-  message,
-  rootScope,
-  type Addon,
-  type Change,
-  type Core,
-  type FilterParts,
-  type Load,
-  type Slot,
-} from '../addon/exchange.js';
-import { linkOf, onPage, removeAddon, reportError, type Link, type Sharer } from '../wire/link.js';
-import { Inbox } from './receiver.js';
-import type { Mark } from './ledger.js';
-import type { Lock } from './locks.js';
-import { FORMAT } from './messages.js';
-import { newId, Peers } from './peers.js';
-import { Replica } from './replica.js';
-import { joinGroup, leaveGroup, tellGroup, type Member } from './sign-out.js';
+import { parcelAt, reportError, spotOf, type Flight, type Parcel } from '../addon/exchange.js';
+import { transact } from '../addon/tools.js';
+import { scopeOf } from '../addon/views.js';
+import { rootScope } from '../index.js';
+import { errorOf } from '../wire/attach.js';
+import type { Rule } from '../wire/changes.js';
+import type { Fact } from '../wire/ledger.js';
+import { versions, type Sharer } from '../wire/link.js';
+import { known } from '../wire/mark.js';
+import { onPage, SLEEPS, WAKES } from '../wire/page.js';
+import type { Replica } from '../wire/replica.js';
+import { currentMark } from '../wire/sign-outs.js';
+import { joinGroup } from './group.js';
+import { lockWaiter, type Host } from './host.js';
+import { FORMAT, type Message } from './messages.js';
+import { Peers } from './peers.js';
+import { act } from './receiving.js';
+import { tell } from './sending.js';
 import { Turns } from './turns.js';
-import { Updates, type UpdateHost } from './updates.js';
+import { updaterOf } from './updates.js';
 
-/** The sharing of one cache: it follows the cache and the page, and ties the parts together. */
-export class Session<K, V> implements Addon<K, V>, Sharer<K>, UpdateHost<K, V>, Member {
-  readonly name: string;
-  readonly replica: Replica<K, V>;
-  readonly updates: Updates<K, V> = new Updates(this);
-  joined: Promise<void>;
-  stopped = false;
+/** The sharing of one cache, as its user has it. */
+interface Session {
+  readonly ready: Promise<void>;
+  readonly update: ReturnType<typeof updaterOf>;
+  stop(): void;
+}
 
-  readonly #link: Link<K, V>;
-  readonly #turns: Turns<K, V> = new Turns(this);
-  readonly #inbox: Inbox<K, V>;
-  readonly #unlisten: () => void;
-  #peers: Peers<K, V> | undefined;
-  /** The version in use, fixed when the channel is opened. */
-  #version: number | undefined;
-  /** The loads to look at once the change under way is over. */
-  #unreviewed: Set<Load<K, V>> | 'all' | undefined;
-  #isAsleep = false;
+/** Shares a cache: follows it and the page, and ties the parts together. */
+export function startSession(replica: Replica, group: string, givenVersion?: number): Session {
+  const { cache } = replica;
+  /** What is yet to be sent. Later changes of a key replace earlier ones. */
+  const outgoing = new Map<Fact | Rule, Parcel | null>();
+  /** The loads to look at once the change under way is over. `undefined` among them means all. */
+  let unreviewed: Set<Flight | undefined> | undefined;
+  /** Resolves when the peers have answered about the values that were in doubt. */
+  let resolving: Promise<unknown> | undefined;
+  let version = givenVersion;
+  let opened: Peers | undefined;
+  /** Whether the latest clear let watchers reload. */
+  let reload: boolean | undefined;
+  let sleptBy: string | undefined;
 
-  constructor(
-    readonly core: Core<K, V>,
-    readonly group: string,
-    readonly givenVersion: number | undefined,
-  ) {
-    this.name = core.settings.name;
-    this.#link = linkOf(core);
-    this.replica = new Replica(core, newId());
-    this.#inbox = new Inbox(this, this.#turns);
-    this.replica.adoptHeld();
-    // A moment later, so that `persist` may be called before or after `share`.
-    this.joined = Promise.resolve().then(() => this.#join());
-    const sleep = (): void => this.#sleep();
-    const wake = (): void => this.#wake();
-    this.#unlisten = onPage({ pagehide: sleep, freeze: sleep, pageshow: wake, resume: wake });
-    if (core.home.scope === rootScope) joinGroup(group, this);
+  function channelName(): string {
+    version ??= versions.get(cache) ?? 1;
+    return `halflife:${JSON.stringify([group, cache.name, version, FORMAT])}`;
   }
 
-  get channelName(): string {
-    this.#version ??= this.givenVersion ?? this.#link.version ?? 1;
-    return `halflife:${JSON.stringify([this.group, this.name, this.#version, FORMAT])}`;
+  function peers(): Peers {
+    const envelope = (): Message =>
+      ({ cleared: replica.lastClear, reload, mark: known.mark }) as Message;
+    return (opened ??= new Peers(channelName(), { clock: replica.clock, envelope, receive }));
   }
 
-  get peers(): Peers<K, V> {
-    return (this.#peers ??= new Peers(this.channelName, this.replica.ledger, this.#inbox));
+  function fail(error: unknown): void {
+    if (!host.isStopped) reportError(cache, 'share', error);
   }
 
-  get hadPeers(): boolean {
-    return !!this.#peers?.hadPeers;
+  function refuse(cause?: unknown): void {
+    fail(errorOf(cache, 'a message from a peer is malformed or absurd, and was dropped', cause));
   }
 
-  changed(slot: Slot<K, V>, change: Change): void {
-    if (change === 'edit') change = 'write';
-    const { saver } = this.#link;
-    this.replica.changed(slot, change, change === 'write' && saver?.arriving === slot);
-    const load = slot.activity?.load;
-    if (change !== 'deadline') this.soon(load);
+  function receive(message: Message | undefined, cause?: unknown): void {
+    if (!message) return refuse(cause);
+    // Subscribers hear when this ends, so what they then change is this tab's own news.
+    const doubts = transact(() => act(host, turns, message));
+    if (doubts.length)
+      resolving = Promise.all([resolving, peers().ask(doubts).catch(fail)]).then(() => {});
   }
 
-  bulk(change: 'delete' | 'invalidate', filter: FilterParts<K, V>, slots: Slot<K, V>[]): void {
-    this.replica.bulk(change, filter, slots);
-    this.soon();
+  function flush(): void {
+    currentMark();
+    const tellings = [...outgoing];
+    outgoing.clear();
+    tell(
+      replica,
+      tellings,
+      (changes) => changes.length && peers().post({ type: 'changes', changes }),
+    );
   }
 
-  cleared(): void {
-    const { replica } = this;
-    this.soon('all');
-    if (this.#inbox.takeClear()) return;
-    replica.ledger.observe(replica.ledger.since);
-    replica.clear(replica.ledger.tick());
-    // Every message tells of the latest clear. This one goes at once, as the page may be leaving.
-    this.peers.post({ type: 'changes', changes: [] });
-    if (this.core.home.scope === rootScope) tellGroup(this.group);
-  }
-
-  gate(load: Load<K, V>, proceed: () => void): void {
-    let mark: Mark<K, V>;
-    try {
-      mark = this.replica.markOf(load.slot.key);
-    } catch {
-      // The key cannot travel, which is reported as the load lands.
-      return proceed();
-    }
-    this.#inbox.noteAsked(load);
-    if (globalThis.navigator?.locks) return this.#turns.wait(load, mark, proceed);
-    this.replica.begun.set(load, this.replica.ledger.tick());
-    proceed();
-  }
-
-  loadEnded(load: Load<K, V>): void {
-    this.soon(load);
-  }
-
-  disposed(): void {
-    this.stop();
-  }
-
-  clear(): void {
-    this.core.cache.clear();
-  }
-
-  released(keys: K[]): void {
-    if (!this.hadPeers) return;
-    this.#flush();
-    const texts = keys.flatMap((key) => {
-      try {
-        return this.replica.markOf(key).key;
-      } catch {
-        return [];
-      }
-    });
-    this.peers.post({ type: 'released', keys: texts });
-  }
-
-  persisted(version: number): void {
-    if (this.givenVersion !== undefined || (this.#version ?? version) === version) return;
-    const text = `share has begun with version ${this.#version}; call persist first, or give both a version`;
-    this.fail(new Error(message(this.core, text)));
-  }
-
-  async catchUp(patience?: number): Promise<boolean> {
-    const isComplete = await this.peers.catchUp(patience);
-    await this.#inbox.resolving;
-    return isComplete;
-  }
-
-  async handOver(lock: Lock | undefined): Promise<void> {
-    this.#flush();
-    await this.peers.renewReceipt().catch((error: unknown) => this.fail(error));
-    lock?.release();
-  }
-
-  fail(error: unknown): void {
-    if (!this.stopped) reportError(this.core, 'share', error);
-  }
-
-  stop(): void {
-    if (this.stopped) return;
-    this.#flush();
-    this.stopped = true;
-    this.#link.sharer = undefined;
-    removeAddon(this.core, this);
-    leaveGroup(this.group, this);
-    this.#unlisten();
-    this.peers.close();
-    // Not at once: the cache may be half-way through being disposed.
-    queueMicrotask(() => this.#turns.stop());
-  }
-
-  /** Once the change under way is over, sends what is due and looks at these loads. */
-  soon(loads?: Load<K, V> | 'all'): void {
-    if (!this.#unreviewed) {
-      this.#unreviewed = new Set();
+  /** Once the change under way is over, sends what is due and looks at loads. */
+  function soon(): Set<Flight | undefined> {
+    if (!unreviewed) {
       queueMicrotask(() => {
-        const unreviewed = this.#unreviewed;
-        this.#unreviewed = undefined;
-        if (this.stopped) return;
-        this.#turns.review(unreviewed === 'all' ? undefined : unreviewed);
-        // An update made before the records are back is made again then, on the true value.
-        const restoring = this.#link.saver?.restoring;
-        if (restoring) void restoring.then(() => this.soon());
-        else this.#flush();
+        const flights = unreviewed!;
+        unreviewed = undefined;
+        turns.review(flights.has(undefined) ? undefined : (flights as Set<Flight>));
+        flush();
       });
     }
-    if (loads === 'all') this.#unreviewed = loads;
-    else if (loads && this.#unreviewed !== 'all') this.#unreviewed.add(loads);
+    return (unreviewed ??= new Set());
   }
 
-  #flush(): void {
+  async function join(mayHaveMissed?: boolean): Promise<void> {
+    const looking = peers()
+      .present()
+      .catch(() => []);
+    const answered = new Set<string>();
+    await replica.saver?.restoring;
     try {
-      this.replica.flush((changes) => this.peers.post({ type: 'changes', changes }));
+      await peers()
+        .enter()
+        .catch((error: unknown) => ((peers().locks = undefined), fail(error)));
+      if (host.isStopped) return;
+      for (const { id } of await peers().ask(undefined, undefined, answered)) answered.add(id);
+      await peers().renewReceipt();
+      // A peer that left with no answer may have saved its last changes after the records were read.
+      if (mayHaveMissed || (await looking).some(({ id }) => !answered.has(id)))
+        await replica.saver?.read();
     } catch (error) {
-      this.fail(error);
+      fail(error);
     }
   }
 
-  async #join(): Promise<void> {
-    const { peers } = this;
-    await this.#link.saver?.restoring;
-    this.soon();
-    if (!this.stopped) await peers.join().catch((error: unknown) => this.fail(error));
-  }
+  const host: Host = {
+    replica,
+    peers,
+    fail,
+    // A moment later, so that `persist` may be called before or after `share`.
+    joined: Promise.resolve().then(() => join()),
+    waitFor: lockWaiter(peers, fail),
+    async catchUp(patience) {
+      const isComplete = await peers().catchUp(patience);
+      await resolving;
+      return isComplete;
+    },
+    async handOver(lock) {
+      flush();
+      await peers().renewReceipt().catch(fail);
+      lock?.release();
+    },
+  };
+  const turns = new Turns(host);
+  const membership =
+    scopeOf(cache) === rootScope ? joinGroup(group, { replica, channelName, refuse }) : undefined;
+  const unlisten = onPage([...SLEEPS, ...WAKES], ({ type }) => {
+    if (SLEEPS.includes(type)) {
+      sleptBy ??= type;
+      flush();
+      peers().sleep();
+    } else if (sleptBy) {
+      currentMark();
+      peers().locks?.wake();
+      // A frozen page is still sent messages, but one in the back/forward cache may not be.
+      host.joined = join(sleptBy === 'pagehide');
+      sleptBy = undefined;
+    }
+  });
 
-  #sleep(): void {
-    this.#isAsleep = true;
-    this.#flush();
-    this.peers.sleep();
-  }
-
-  #wake(): void {
-    if (!this.#isAsleep) return;
-    this.#isAsleep = false;
-    this.peers.locks?.wake();
-    this.joined = this.#join();
-  }
+  const sharer: Sharer = {
+    send(item, entry) {
+      outgoing.set(item, entry ?? outgoing.get(item) ?? null);
+      soon();
+    },
+    repeat() {
+      for (const rule of replica.rules.values()) sharer.send(rule);
+      for (const fact of replica.facts.values()) {
+        if (fact.isOwn || fact.invalidated)
+          sharer.send(fact, fact.isOwn ? parcelAt(fact.spot) : undefined);
+      }
+    },
+    cleared(reloads, isHeard, isOfScope) {
+      reload = reloads;
+      outgoing.clear();
+      sharer.review();
+      // Every message tells of the latest clear. This one goes at once, as the page may be leaving.
+      if (!isHeard) peers().post({ type: 'changes', changes: [] });
+      if (isOfScope) membership?.tell(reloads);
+    },
+    hear({ kind, remote }) {
+      if (kind === 'garbled') refuse();
+      // Peers that knew of the mark first have dropped what this tab sent.
+      else if (kind === 'known') sharer.repeat();
+      else if (!remote && (kind === 'signOut' || kind === 'clear')) membership?.tell();
+    },
+    gate(flight, proceed) {
+      try {
+        const fact = replica.factOf(spotOf(flight).key);
+        if (globalThis.navigator?.locks) return turns.wait(flight, fact, proceed);
+      } catch {
+        // The key cannot travel, which is reported as the load lands.
+      }
+      proceed();
+    },
+    review: (flight) => void soon().add(flight),
+    released(keys) {
+      flush();
+      if (opened?.hadPeers) opened.post({ type: 'released', keys });
+    },
+    persisted(given) {
+      if (givenVersion !== undefined || (version ?? given) === given) return;
+      fail(
+        errorOf(
+          cache,
+          `share has begun with version ${version}; call persist first, or give both a version`,
+        ),
+      );
+    },
+    stop() {
+      if (host.isStopped) return;
+      flush();
+      host.isStopped = true;
+      replica.sharer = undefined;
+      replica.release();
+      membership?.leave();
+      unlisten();
+      peers().close();
+      // Lets every load go on by itself; not at once, as the cache may be half-way through being disposed.
+      sharer.review();
+    },
+  };
+  replica.sharer = sharer;
+  sharer.repeat();
+  replica.adoptHeld();
+  return { ready: host.joined, update: updaterOf(host), stop: sharer.stop };
 }

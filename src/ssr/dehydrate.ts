@@ -1,15 +1,9 @@
-import type { Scope } from '../index.js';
-import {
-  coreOf,
-  describe,
-  freshSlots,
-  homeOf,
-  isLive,
-  message,
-  type Core,
-  type Slot,
-} from '../addon/exchange.js';
-import { encode, encodeKey } from '../wire/index.js';
+import { parcelAt, sourceAt, spotsIn, standingAt, type Spot } from '../addon/exchange.js';
+import { about, describe } from '../addon/tools.js';
+import { checkedScope } from '../addon/views.js';
+import type { Cache, Scope } from '../index.js';
+import { encodeKey } from '../wire/keys.js';
+import { encode } from '../wire/values.js';
 import { FORMAT, type Row, type Written } from './state.js';
 
 /**
@@ -17,49 +11,54 @@ import { FORMAT, type Row, type Written } from './state.js';
  * for `hydrate` or `<Hydrate>`. It is safe inside a `<script>` element as it is.
  */
 export function dehydrate(scope: Scope): string {
-  const named = homeOf(scope)
-    .scope.caches()
+  const named = checkedScope(scope)
+    .caches()
     .filter((cache) => cache.name);
   // Of two caches with one name, the newest stands for it, as in `find`.
-  const cores = [...new Map(named.map((cache) => [cache.name, coreOf(cache)])).values()];
+  const caches = [...new Map(named.map((cache) => [cache.name, cache])).values()];
   const madeAt = Date.now();
   const written: Written = {
     halflife: FORMAT,
     id: Math.random().toString(36).slice(2),
     madeAt,
-    caches: cores
-      .map((core): [string, Row[]] => [
-        core.settings.name,
-        freshSlots(core).map((slot) => rowOf(slot, madeAt)),
+    caches: caches
+      .map((cache): [string, Row[]] => [
+        cache.name,
+        spotsIn(cache)
+          .filter((spot) => standingAt(spot).isFresh)
+          .map((spot) => rowOf(cache, spot, madeAt)),
       ])
       .filter(([, rows]) => rows.length),
   };
   try {
     return encode(written);
   } catch (error) {
-    cores.forEach(blameValue);
+    caches.forEach(blameValue);
     throw error;
   }
 }
 
-function rowOf(slot: Slot, now: number): Row {
-  const { core, key, value, updatedAt, lifetime, tags } = slot;
+function rowOf(cache: Cache, spot: Spot, now: number): Row {
+  const { value, updatedAt, expiresAt, lifetime, tags } = parcelAt(spot)!;
   // An open live source keeps its value from ageing, and the source does not travel.
-  const expiresAt = isLive(slot) && lifetime ? now + lifetime : slot.expiresAt;
-  return [encodeKey(core, key), value, updatedAt, expiresAt, lifetime, tags];
+  const deadline = sourceAt(spot).live && lifetime ? now + lifetime : expiresAt;
+  return [encodeKey(cache, spot.key), value, updatedAt, deadline, lifetime, tags];
 }
 
 /** Throws an error that names the first value that cannot be written. */
-function blameValue(core: Core): void {
-  for (const { key, value } of freshSlots(core)) {
+function blameValue(cache: Cache): void {
+  for (const [key, value] of cache.entries()) {
     try {
       encode(value);
     } catch (cause) {
       const { path = '', message: reason } = cause as Error & { path?: string };
       const what = `cannot dehydrate value${path} of key ${describe(key)} (${reason})`;
-      throw new TypeError(message(core, `${what}; store plain data, or leave the cache unnamed`), {
-        cause,
-      });
+      throw new TypeError(
+        `${about(cache.name)}${what}; store plain data, or leave the cache unnamed`,
+        {
+          cause,
+        },
+      );
     }
   }
 }

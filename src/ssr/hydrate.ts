@@ -1,5 +1,6 @@
 import type { Scope } from '../index.js';
-import { coreOf, homeOf, transact, type Home } from '../addon/exchange.js';
+import { onJoin } from '../addon/exchange.js';
+import { transact } from '../addon/tools.js';
 import { Delivery } from './delivery.js';
 import { servedTo, type Served } from './served.js';
 import { readState, servedBy, type State } from './state.js';
@@ -18,15 +19,15 @@ interface Inbox {
   rendered: { readonly served: Served; readonly id: string; readonly at: number }[];
 }
 
-const inboxes = /* @__PURE__ */ new WeakMap<Home, Inbox>();
+const inboxes = /* @__PURE__ */ new WeakMap<Scope, Inbox>();
 
-function inboxOf(home: Home): Inbox {
-  const known = inboxes.get(home);
+function inboxOf(scope: Scope): Inbox {
+  const known = inboxes.get(scope);
   if (known) return known;
   const inbox: Inbox = { deliveries: new Map(), rendered: [] };
-  inboxes.set(home, inbox);
-  home.greeters.add((core) => inbox.deliveries.forEach((delivery) => delivery.serve(core)));
-  servedTo.set(home.scope, (cache, key) =>
+  onJoin(scope, (cache) => inbox.deliveries.forEach((delivery) => delivery.serve(cache)));
+  inboxes.set(scope, inbox);
+  servedTo.set(scope, (cache, key) =>
     inbox.rendered.findLast(({ served }) => served(cache, key))?.served(cache, key),
   );
   return inbox;
@@ -34,15 +35,14 @@ function inboxOf(home: Home): Inbox {
 
 /** Brings a state to a scope, unless it has had it. `inRender` leaves watched keys for `finish`. */
 export function deliver(scope: Scope, state: State, inRender?: boolean): Delivery {
-  const home = homeOf(scope);
-  const { deliveries } = inboxOf(home);
+  const { deliveries } = inboxOf(scope);
   const known = deliveries.get(state.id);
   if (known) return known;
-  const delivery = new Delivery(home, state);
+  const delivery = new Delivery(scope, state);
   deliveries.set(state.id, delivery);
   transact(() => {
     // Newest first: of two caches with one name, that one takes the entries.
-    for (const cache of scope.caches().reverse()) delivery.serve(coreOf(cache), inRender);
+    for (const cache of scope.caches().reverse()) delivery.serve(cache, inRender);
   });
 
   if (deliveries.size > MOST_REMEMBERED) deliveries.delete(deliveries.keys().next().value!);
@@ -57,7 +57,7 @@ export function deliver(scope: Scope, state: State, inRender?: boolean): Deliver
  * string throws a `TypeError` and changes nothing.
  */
 export function hydrate(scope: Scope, state: string): void {
-  const inbox = inboxOf(homeOf(scope));
+  const inbox = inboxOf(scope);
   const read = readState(state);
   const at = Date.now();
   const page = inbox.rendered.filter((other) => other.id !== read.id && at - other.at < PAGE_SPAN);

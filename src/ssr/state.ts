@@ -1,6 +1,9 @@
 import type { Cache, Entry } from '../index.js';
-import { BLANK, describe, identityOf, isTagList, type Snapshot } from '../addon/exchange.js';
-import { decode } from '../wire/index.js';
+import type { Snapshot } from '../addon/exchange.js';
+import { BLANK, describe, identityOf } from '../addon/tools.js';
+import { isTextList } from '../wire/changes.js';
+import { decodeKey } from '../wire/keys.js';
+import { decode } from '../wire/values.js';
 import type { Served } from './served.js';
 
 /** The version of the layout below. */
@@ -63,9 +66,9 @@ function itemOf([key, value, updatedAt, expiresAt, lifetime, tags]: Row): Item {
   const isSound =
     value !== undefined &&
     [updatedAt, lifetime, expiresAt === Infinity ? 0 : expiresAt].every(Number.isFinite) &&
-    (tags === undefined || isTagList(tags));
+    (tags === undefined || isTextList(tags));
   if (!isSound) throw new TypeError('An entry is malformed');
-  return { key: decode(key), value, updatedAt, expiresAt, lifetime, tags };
+  return { key: decodeKey(key), value, updatedAt, expiresAt, lifetime, tags };
 }
 
 /** The entry of a fresh value that nothing is being done about. */

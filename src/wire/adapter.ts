@@ -1,4 +1,4 @@
-import type { Rule } from '../addon/exchange.js';
+import type { Rule } from '../addon/tools.js';
 
 /**
  * Where records are kept: a map from ids to records. Each method may return a promise, and fails

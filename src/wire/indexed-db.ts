@@ -1,4 +1,4 @@
-import { describe } from '../addon/exchange.js';
+import { describe } from '../addon/tools.js';
 import { missing, Unreadable, type StorageAdapter } from './adapter.js';
 import { adapterOf, type Item, type Shelf } from './shelf.js';
 
@@ -52,7 +52,11 @@ function transact<T>(database: IDBDatabase, mode: IDBTransactionMode, ask: Ask<T
       const requests = ask(transaction.objectStore(STORE));
       transaction.oncomplete = () => resolve(requests);
       // Else it would wait for this page, which may be closing, or paused with others behind it.
-      transaction.commit?.();
+      if (mode === 'readwrite') transaction.commit?.();
+      else
+        Promise.resolve()
+          .then(() => transaction.commit?.())
+          .catch(() => {});
     } catch (error) {
       reject(error);
       transaction.abort();

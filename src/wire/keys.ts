@@ -1,4 +1,5 @@
 import {
+  about,
   describe,
   fingerprint,
   hasToJson,
@@ -6,10 +7,9 @@ import {
   isTextual,
   isTypedArray,
   kindOf,
-  message,
-  type Core,
-} from '../addon/exchange.js';
-import { decode, encode, type Reducers } from './values.js';
+} from '../addon/tools.js';
+import type { Cache } from '../index.js';
+import { checkSize, decode, encode, type Reducers } from './values.js';
 
 /** An object that is neither an array nor one of the built-in kinds that keys may hold. */
 function isCustom(part: unknown): part is object {
@@ -43,28 +43,27 @@ function isFunction(field: unknown): boolean {
 }
 
 /** Text that two keys of a cache share exactly when they are equal, in any tab. */
-export function idOf<K, V>({ settings: { hash, name } }: Core<K, V>, key: K): string {
+export function idOf({ options: { hash, name } }: Cache, key: unknown): string {
   return fingerprint(hash ? hash(key) : key, name);
 }
 
 /**
- * Writes a key as text; `decode` gives an equal key, to be filed with `locateBorrowed`. Under
+ * Writes a key as text; `decodeKey` gives an equal key, to be filed with `spotFor`. Under
  * `hash`, throws if no copy of the key has the same hash, as it would land in another's entry.
  */
-export function encodeKey<K, V>(core: Core<K, V>, key: K): string {
-  const { hash } = core.settings;
+export function encodeKey({ options: { hash, name } }: Cache, key: unknown): string {
   if (!hash) return encodeKeyParts(key);
   let cause: unknown;
   for (const reducers of [byFields, byJson]) {
     try {
       const text = encode(key, reducers);
-      if (Object.is(hash(decode(text) as K), hash(key))) return text;
+      if (Object.is(hash(decode(text)), hash(key))) return text;
     } catch (error) {
       cause = error;
     }
   }
   throw new TypeError(
-    message(core, `a copy of key ${describe(key)} has another hash; let hash read plain fields`),
+    `${about(name)}a copy of key ${describe(key)} has another hash; let hash read plain fields`,
     { cause },
   );
 }
@@ -72,4 +71,9 @@ export function encodeKey<K, V>(core: Core<K, V>, key: K): string {
 /** Writes what is compared by value whatever the `hash`: a key without one, or a prefix. */
 export function encodeKeyParts(parts: unknown): string {
   return encode(parts, byJson);
+}
+
+/** Reads a key or a prefix. Throws if it has far more parts than its text could spell out. */
+export function decodeKey(text: string): unknown {
+  return checkSize(decode(text), 1000 + 10 * text.length);
 }

@@ -57,13 +57,15 @@ export function writeMark(mark: Mark): void {
   }
 }
 
-/** What this page knows of sign-outs. Only sign-outs.ts writes it. */
+/** What this page knows of sign-outs. */
 export const known: {
   mark: Mark;
   /** How many sign-outs it has lived through, and the time here of the last, in epoch ms. */
   signOuts: number;
   heardAt: number;
-} = { mark: /* @__PURE__ */ readMark(), signOuts: 0, heardAt: -Infinity };
+  /** How many clears of the root scope had been made by the last one. */
+  clears: number;
+} = { mark: /* @__PURE__ */ readMark(), signOuts: 0, heardAt: -Infinity, clears: 0 };
 
 /** Whether a change is from before the last sign-out. `mark` is the `at` that it carries, if any. */
 export function isVoid(mark: number | undefined, stamp: number): boolean {

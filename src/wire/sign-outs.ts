@@ -1,6 +1,8 @@
-import { rootScope, transact } from '../addon/exchange.js';
+import { scopeClears } from '../addon/exchange.js';
+import { transact } from '../addon/tools.js';
+import { rootScope } from '../index.js';
 import { isMark, known, readMark, writeMark, type Mark } from './mark.js';
-import { newId, stampOf } from './stamps.js';
+import { isStamp, newId, stampOf } from './stamps.js';
 import { openChannel, postOnce, WeakList } from './page.js';
 
 /** What a tab learns of sign-outs. */
@@ -13,6 +15,8 @@ export interface News {
   readonly kind: 'signOut' | 'clear' | 'storage' | 'known' | 'erased' | 'garbled';
   readonly remote: boolean;
   readonly keepUnsent: boolean;
+  /** For `erased`, the stamp of the erasure. */
+  readonly erasedAt?: number;
 }
 
 type Listener = (news: News) => void;
@@ -66,17 +70,17 @@ export function leaveMark(mark: Mark): void {
 }
 
 /** Tells every tab that an erasure has ended. */
-export function tellErased(keepUnsent: boolean): void {
-  postOnce(CHANNEL, { from: PAGE, mark: known.mark, erased: true, keepUnsent });
-  tell({ kind: 'erased', remote: false, keepUnsent });
+export function tellErased(keepUnsent: boolean, erasedAt: number): void {
+  postOnce(CHANNEL, { from: PAGE, mark: known.mark, erasedAt, keepUnsent });
+  tell({ kind: 'erased', remote: false, keepUnsent, erasedAt });
 }
 
 function receive(data: unknown): void {
-  const { from, mark, erased, keepUnsent } = Object(data) as Record<string, unknown>;
+  const { from, mark, erasedAt, keepUnsent } = Object(data) as Record<string, unknown>;
   if (from === PAGE) return;
   if (!isMark(mark)) return tell({ kind: 'garbled', remote: true, keepUnsent: true });
   adopt(mark, true);
-  if (erased) tell({ kind: 'erased', remote: true, keepUnsent: !!keepUnsent });
+  if (isStamp(erasedAt)) tell({ kind: 'erased', remote: true, keepUnsent: !!keepUnsent, erasedAt });
 }
 
 function adopt(mark: Mark, remote: boolean, isOld?: boolean): void {
@@ -89,7 +93,10 @@ function adopt(mark: Mark, remote: boolean, isOld?: boolean): void {
   if (!isOld && rose('at')) noteSignOut();
   // One step, so that every listener has heard before any watcher does.
   transact(() => {
-    if (kind === 'signOut') (rootScope.clear as (options: object) => void)({ reload: false });
+    if (kind === 'signOut') {
+      rootScope.clear({ reload: false });
+      known.clears = scopeClears(rootScope).clears;
+    }
     tell({ kind, remote, keepUnsent: !rose('unsent') });
   });
 }

@@ -2,9 +2,9 @@
 
 const CENTURY = 100 * 365 * 86_400_000;
 
-/** Whether a time from outside, in epoch milliseconds, is within a century of this clock. */
+/** Whether a time from outside, in epoch milliseconds, is less than a century ahead. */
 export function isTime(time: unknown): time is number {
-  return typeof time === 'number' && Math.abs(time - Date.now()) < CENTURY;
+  return typeof time === 'number' && time > -CENTURY && time < Date.now() + CENTURY;
 }
 
 /** Whether data from outside is a stamp. */
@@ -30,9 +30,9 @@ export function compare(one: Signed, other: Signed): number {
 
 let highest = 0;
 
-/** A stamp that follows all that any clock of this page has given or seen. */
-export function stampAfterAll(): number {
-  return (highest = Math.max(highest + 1, stampOf(Date.now())));
+/** A stamp that follows all that any clock of this page has given or seen, and `floor`. */
+export function stampAfterAll(floor: number = 0): number {
+  return (highest = Math.max(highest + 1, floor + 1, stampOf(Date.now())));
 }
 
 /** Gives one cache's stamps. */

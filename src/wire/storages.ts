@@ -17,8 +17,8 @@ export class Place {
   erasedAt = -1;
   /** The mark whose void records were last swept. */
   sweptFor = 0;
-  /** Each is called, for as long as its owner keeps it, when another page deletes the storage. */
-  readonly onLoss: WeakList<(error: Error) => void> = new WeakList();
+  /** Each is called, for as long as its owner keeps it, when the storage is erased here, or with an error, deleted elsewhere. */
+  readonly onLoss: WeakList<(error?: Error) => void> = new WeakList();
   readonly #lanes = new Map<string, Promise<unknown>>();
 
   /** Runs a lane's jobs one at a time, in order, whatever order the adapter would finish in. */

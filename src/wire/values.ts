@@ -1,5 +1,5 @@
 import { parse, stringify, unflatten } from 'devalue';
-import { isPlain, isTypedArray } from '../addon/exchange.js';
+import { isPlain, isTypedArray } from '../addon/tools.js';
 
 // Text that survives a trip to storage, to another tab or from a server. The tags written here
 // are found in stored records, so they can never change their meaning.
@@ -49,4 +49,25 @@ export function decode(text: string): unknown {
 /** As `decode`, for such text that was part of a larger JSON document and is parsed already. */
 export function decodeParsed(data: unknown): unknown {
   return unflatten(data as unknown[], revivers);
+}
+
+/**
+ * Gives data from outside back, unless a walk over it would take absurdly long. With `maxParts`,
+ * a part counts each time that it is met. With none, only the holes of arrays do: a million at most.
+ */
+export function checkSize<T>(data: T, maxParts?: number): T {
+  const seen = new Set<unknown>();
+  const pending: unknown[] = [data];
+  let left = maxParts ?? 1e6;
+  while (pending.length && left >= 0) {
+    const part = pending.pop();
+    if (!isObject(part) || ArrayBuffer.isView(part) || seen.has(part)) continue;
+    const parts = part instanceof Map || part instanceof Set ? [...part] : Object.values(part);
+    if (Array.isArray(part)) left -= Math.max(0, part.length - parts.length);
+    if (maxParts) left -= parts.length;
+    else seen.add(part);
+    for (const inner of parts) pending.push(inner);
+  }
+  if (left < 0) throw new RangeError('Its size is absurd');
+  return data;
 }

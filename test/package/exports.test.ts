@@ -26,8 +26,8 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
   'halflife-cache/inspector': { values: 'CacheInspector', types: 'CacheInspectorProps' },
   'halflife-cache/ssr': { values: 'dehydrate hydrate', types: '' },
   'halflife-cache/persist': {
-    values: 'clearStorage indexedDb persist webStorage',
-    types: 'PersistOptions Persistence StorageAdapter',
+    values: 'clearStorage indexedDb persist signOut signOuts$ webStorage',
+    types: 'PersistOptions Persistence SignOutOptions StorageAdapter',
   },
   'halflife-cache/share': { values: 'share', types: 'ShareOptions Sharing' },
 };

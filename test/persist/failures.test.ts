@@ -96,9 +96,9 @@ describe('a storage that is out of reach', () => {
   });
 
   it.each([
-    ['write', (cache) => cache.set('a', 'new'), { b: 2, c: 3 }],
+    ['write', (cache) => cache.set('a', 'new'), { a: 'new', b: 2, c: 3 }],
     ['clear', (cache) => cache.clear(), { c: 3 }],
-  ])('loses the records that a %s has outdated, once it is back', async (_, change, left) => {
+  ])('catches up with a %s, once it is back', async (_, change, left) => {
     const storage = await storageWith({ a: 1, b: 2 });
     const { cache, flush } = await openPage(storage);
     breakWhen(storage, () => true);

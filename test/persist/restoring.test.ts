@@ -161,7 +161,7 @@ describe('between a record and what came before persist was called, the newer wi
 });
 
 describe('a record of an older version', () => {
-  it('goes through migrate once, and takes the place of the old one', async () => {
+  it('goes through migrate once, and leaves its original', async () => {
     const storage = await storageWith({ a: 1, b: 2 });
     const migrate = vi.fn((value) => (value > 1 ? undefined : { count: value }));
     expect(await reloaded(storage, {}, { version: 3, migrate })).toEqual({ a: { count: 1 } });
@@ -170,7 +170,7 @@ describe('a record of an older version', () => {
       [1, 1, 'a'],
       [2, 1, 'b'],
     ]);
-    expect(storage.count).toBe(1);
+    expect(storage.count).toBe(2);
   });
 
   it('is dropped when there is no migrate', async () => {
@@ -203,7 +203,7 @@ describe('a record of a newer version', () => {
     await stop();
     expect([...storage.items].slice(0, 2)).toEqual(before);
     const found = await reloaded(storage, {}, { version: 2, migrate: String });
-    expect([found, storage.count]).toEqual([{ a: 'old code', b: 'new' }, 2]);
+    expect([found, storage.count]).toEqual([{ a: 'old code', b: 'new' }, 3]);
   });
 
   it('is erased by a clear', async () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { coreOf } from '../../src/addon/exchange.js';
+import { links } from '../../src/wire/link.js';
 import { advance, jumpClock, MINUTE, SECOND, withFakeClock } from '../support/cache.js';
 import { fakeOrigin, slowServer, valuesOf } from './origin.js';
 
@@ -138,8 +138,8 @@ describe('what is remembered of removals', () => {
     for (let n = 0; n < 3000; n++) floods[kind](tabs[0].cache, n);
     await advance(SECOND);
     for (const { cache } of tabs) {
-      const { ledger } = coreOf(cache).addons[0].replica;
-      expect(ledger.marks().length + ledger.rules.size).toBeLessThanOrEqual(1001);
+      const { facts, rules } = links.get(cache);
+      expect(facts.size + rules.size).toBeLessThanOrEqual(1001);
       expect(cache.keys()).toEqual([['kept']]);
     }
   });

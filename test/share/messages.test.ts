@@ -39,10 +39,14 @@ describe('a message', () => {
     expect((await tabThatHears(SAMPLE)).cache.entries({ tags: ['t'] })).toEqual([['a', 1n]]);
   });
 
+  it.each([null, 'hello', { ...SAMPLE, format: 2 }])(
+    'that is foreign is ignored: %#',
+    async (data) => {
+      expect((await tabThatHears(data)).log).toEqual([]);
+    },
+  );
+
   it.each([
-    null,
-    'hello',
-    { ...SAMPLE, format: 2 },
     { ...SAMPLE, type: 'greeting' },
     { ...SAMPLE, cleared: Infinity },
     { ...SAMPLE, changes: [...SAMPLE.changes, null] },
@@ -54,11 +58,11 @@ describe('a message', () => {
     withChange({ entry: { value: 1 } }),
     withChange({ type: 'deleteAll', prefix: '[1]' }),
     withChange({ type: 'deleteAll', tags: 't' }),
-  ])('that is foreign or malformed is ignored: %#', async (data) => {
+  ])('that is malformed is dropped with an error event: %#', async (data) => {
     const { log, origin } = await tabThatHears(data);
     const sent = origin.messages.length;
     await advance(SECOND);
-    expect([log, origin.messages.length]).toEqual([[], sent]);
+    expect([log, origin.messages.length]).toEqual([['error'], sent]);
   });
 
   it('that the browser could not read gives an error event', async () => {

@@ -1,7 +1,7 @@
 import { createCache } from 'halflife-cache';
 import { describe, expect, it } from 'vitest';
-import { coreOf } from '../../src/addon/exchange.js';
-import { decode, encode, encodeKey, idOf } from '../../src/wire/index.js';
+import { encodeKey, idOf } from '../../src/wire/keys.js';
+import { decode, encode } from '../../src/wire/values.js';
 
 class Money {
   constructor(readonly cents: number) {}
@@ -11,7 +11,7 @@ class Money {
 }
 
 function travel(key, options = {}) {
-  const core = coreOf(createCache({ name: 'things', ...options }));
+  const core = createCache({ name: 'things', ...options });
   const copy = decode(encodeKey(core, key));
   expect(idOf(core, copy)).toBe(idOf(core, key));
   return copy;
