@@ -114,6 +114,12 @@ export function watchLoadCount<K, V>(cacheOrScope: Cache<K, V> | Scope): Observa
     };
     subscriber.add(monitor(home, { reviewed, disposed: () => subscriber.complete() }));
     teller.next();
+    // A cache's events end when it is disposed.
+    if (!homes.has(cacheOrScope as Scope)) {
+      subscriber.add(
+        (cacheOrScope as Cache<K, V>).events$.subscribe({ complete: () => subscriber.complete() }),
+      );
+    }
   });
 }
 
