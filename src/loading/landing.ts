@@ -13,7 +13,7 @@ import { accepts } from '../store/select.js';
 import { shareStructure } from '../store/structural-sharing.js';
 import { emitter, guard } from '../streams/events.js';
 import { endLoad, isCurrent, passOnWaiters, stopWaiting, takeWaiters, tell } from './flight.js';
-import { doubtFailure, outdateLoad } from './races.js';
+import { blameLoad, doubtFailure, outdateLoad } from './races.js';
 import { planRetry } from './retry.js';
 
 /** Slots whose live source never completed. The next watcher opens it again, however fresh they are. */
@@ -128,6 +128,7 @@ export function finish<K, V>(load: Load<K, V>): void {
 export function fail<K, V>(load: Load<K, V>, error: unknown): void {
   const { slot, outdatedAt } = load;
   const { core, key } = slot;
+  if ((error as Partial<Error> | undefined)?.name !== 'AbortError') blameLoad(load);
   if (load.ended) return;
   core.counters.loadErrors++;
   emitter(core)?.({ type: 'error', key, error, source: 'load' });

@@ -8,7 +8,7 @@ import type { Load } from '../state/load.js';
 import { EMPTY, type Slot } from '../state/slot.js';
 import { showsStale } from '../state/standing.js';
 import { startsWith } from '../store/select.js';
-import { takeWaiters, tell } from './flight.js';
+import { isCurrent, takeWaiters, tell } from './flight.js';
 
 // What writes and removals do to a load in flight.
 
@@ -47,9 +47,20 @@ export function outdateLoad<K, V>(
     change === 'delete'
       ? { type: 'deleted' }
       : { type: 'invalidated', mayBeStale: showsStale(core) };
+  const { load } = activity;
+  if (load && change !== 'delete') load.isExcused = !load.live;
   if (tell(slot, event) !== 'note') return;
-  const load = activity.load!;
-  load.outdatedAt = Math.min(load.outdatedAt ?? Infinity, at ?? ++core.epoch);
+  load!.outdatedAt = Math.min(load!.outdatedAt ?? Infinity, at ?? ++core.epoch);
+}
+
+/**
+ * A load that an invalidation discarded does not count towards the brake, unless it fails by itself
+ * or did the invalidating: a loader may answer each 401 with `invalidateAll`.
+ */
+export function blameLoad<K, V>(load: Load<K, V>): void {
+  if (!load.isExcused || isCurrent(load) || !load.slot.activity) return;
+  load.isExcused = false;
+  tell(load.slot, { type: 'blamed' });
 }
 
 /** A bulk call goes by tags or by value, which loads in flight and failed keys have yet to get. */

@@ -17,6 +17,7 @@ import { guard } from '../streams/events.js';
 import { contextOf } from './context.js';
 import { abortLoad, passOnWaiters, tell } from './flight.js';
 import { fail, finish, land } from './landing.js';
+import { blameLoad } from './races.js';
 
 /**
  * Tells the machine what happened, and starts a load if it says so. That takes the place of any in
@@ -135,6 +136,7 @@ function callLoader<K, V>(load: Load<K, V>): void {
   } catch (error) {
     result = Promise.reject(error);
   }
+  blameLoad(load);
   // A plain value lands a microtask later, like a promise, so every load starts at `loading`.
   if (!isObservable(result)) void Promise.resolve(result).then(succeed, reject);
   else if (!load.ended) {

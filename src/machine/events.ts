@@ -37,6 +37,8 @@ export type PlanEvent =
         | 'waited'
         /** A new subscriber was given the old error at once. */
         | 'refused'
+        /** A load that an invalidation discarded would have stored nothing anyway. */
+        | 'blamed'
         /** `resetErrors` was called. */
         | 'reset';
     }

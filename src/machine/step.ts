@@ -36,6 +36,8 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
       return owe(plan, isFree && (gaveUp || event.lacks));
     case 'refused':
       return owe({ ...plan, count: count + 1 }, count >= MOST_REFUSALS);
+    case 'blamed':
+      return [{ ...plan, wasted: plan.wasted + 1 }];
     case 'reset':
       // The caller sets the pace, so no wait stands.
       if (!gaveUp) return [plan];

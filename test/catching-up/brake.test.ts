@@ -11,7 +11,7 @@ import {
   throwing,
   withFakeClock,
 } from '../support/cache';
-import { every, gaps, httpError, served } from './support';
+import { every, gaps, httpError, served, sleep } from './support';
 
 withFakeClock();
 
@@ -302,3 +302,29 @@ describe('Retry-After', () => {
     expect(server.requests).toBe(1);
   });
 });
+
+describe.each([true, false])(
+  'a loader that invalidates and fails, with allowStale %s,',
+  (allowStale) => {
+    function intercepted(pause) {
+      const server = { requests: 0 };
+      const giveUp = () => {
+        if (server.requests < PATIENCE) rootScope.invalidateAll();
+        throw httpError(401);
+      };
+      const load = () => (server.requests++, pause ? pause().then(giveUp) : giveUp());
+      record(testCache({ load, allowStale }).watch('a'));
+      return server;
+    }
+
+    it.each([
+      ['at once', undefined],
+      ['in a microtask', () => Promise.resolve()],
+      ['after 20 ms', () => sleep(20)],
+    ])('%s, causes at most 10 requests in 10 s', async (_when, pause) => {
+      const server = intercepted(pause);
+      await advance(10 * SECOND);
+      expect(server.requests).toBeLessThanOrEqual(10);
+    });
+  },
+);
