@@ -5,7 +5,7 @@ import { Call } from './call.js';
 import { collectLayers } from './collect-layers.js';
 import { planInvalidations } from './invalidations.js';
 import type { OptimisticLayer } from './optimistic.js';
-import { takeTurn, type Turn } from './serial.js';
+import { takeTurn, unsentError, type Turn } from './serial.js';
 import { runAll } from './steps.js';
 import type { MutationOptions, MutationOutcome } from './types.js';
 
@@ -31,10 +31,14 @@ export async function runMutation<Input, Value>(
     // A bad list is refused before the server is asked to change anything.
     if (typeof invalidates !== 'function') planInvalidations(invalidates);
     if (serial) {
-      turn = takeTurn(call, serial === true ? owner : identityOf({ name: '' }, serial(input)));
+      turn = takeTurn(scope, serial === true ? owner : identityOf({ name: '' }, serial(input)));
     }
     if (optimistic) layers = collectLayers(() => optimistic(input, scope));
-    if (turn?.wait) await turn.wait;
+    if (turn?.wait) {
+      await turn.wait;
+      // The clear may have come in the moment since the turn did.
+      if (call.isScopeCleared()) throw unsentError();
+    }
     outcome = { status: 'success', value: await run(input) };
   } catch (error) {
     transact(() => layers.forEach((layer) => layer.rollback()));
@@ -50,7 +54,8 @@ export async function runMutation<Input, Value>(
         planInvalidations(list)(scope);
       };
       // One step, so that watchers see no state in between and each key reloads once.
-      transact(() => runAll([...layers.map((layer) => () => layer.commit()), invalidate]));
+      const commits = layers.map((layer) => () => layer.commit());
+      call.apply(() => runAll([...commits, invalidate]), options);
     }
     announced = call.announce(outcome, options);
   } catch (error) {

@@ -1,6 +1,7 @@
-import type { Subscription } from 'rxjs';
 import type { Scope } from '../api/scope.js';
-import type { Call } from './call.js';
+import { namedError } from '../errors.js';
+import { monitor } from '../scope/monitoring.js';
+import { homeOf } from '../scope/private.js';
 
 /** By scope and then by key, the call that has been sent and those that wait behind it. */
 const lines = /* @__PURE__ */ new WeakMap<Scope, Map<unknown, Set<() => void>>>();
@@ -13,19 +14,23 @@ export interface Turn {
   end(): void;
 }
 
+/** What a call is rejected with if a clear comes before its turn. */
+export function unsentError(): Error {
+  return namedError('AbortError', 'The scope was cleared before this mutation was sent');
+}
+
 /** Puts a call at the end of the line for a key, which is compared by `===`. */
-export function takeTurn<Input>(call: Call<Input>, key: unknown): Turn {
-  const { scope } = call;
+export function takeTurn(scope: Scope, key: unknown): Turn {
   const byKey = lines.get(scope) ?? new Map<unknown, Set<() => void>>();
   const line = byKey.get(key) ?? new Set();
   lines.set(scope, byKey.set(key, line));
 
-  let listening: Subscription | undefined;
+  let stopListening: (() => void) | undefined;
   let go: (() => void) | undefined;
   const place = (): void => go?.();
   const end = (): void => {
     const [first, second] = line;
-    listening?.unsubscribe();
+    stopListening?.();
     line.delete(place);
     if (!second) byKey.delete(key);
     else if (first === place) second();
@@ -33,15 +38,9 @@ export function takeTurn<Input>(call: Call<Input>, key: unknown): Turn {
   if (line.add(place).size === 1) return { end };
 
   const wait = new Promise<void>((resolve, reject) => {
-    const drop = (): void => {
-      const error = new Error('The scope was cleared before this call of a mutation was sent');
-      reject(Object.assign(error, { name: 'AbortError' }));
-    };
-    listening = scope.events$.subscribe({
-      next: () => call.isScopeCleared() && drop(),
-      complete: drop,
-    });
-    go = () => (call.isScopeCleared() ? drop() : resolve());
+    const drop = (): void => reject(unsentError());
+    stopListening = monitor(homeOf(scope), { cleared: drop, disposed: drop });
+    go = resolve;
   });
   // The call may fail before it waits.
   wait.catch(() => {});
