@@ -7,6 +7,7 @@ export {
   COUNT,
   FUNCTION,
   STRING,
+  WATCH_RULES,
   type Rule,
   type Rules,
 } from '../cache/validation.js';

@@ -61,6 +61,8 @@ export function isWatched<K, V>(cache: Cache<K, V>, key: K): boolean {
   return !!find(coreOf(cache), key)?.activity?.watchers;
 }
 
+export type { RefreshEvery };
+
 /** How a key is watched. */
 export type Manner<V> = Pick<Watcher<V>, 'loads' | 'every' | 'isHold' | 'isResumed'>;
 

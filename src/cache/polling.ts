@@ -10,9 +10,10 @@ export function planPolls<K, V>(slot: Slot<K, V>): void {
   let shortest = Infinity;
   for (const { every, loads } of itemsOf(activity)) {
     const figure = guard(core, key, 'load', () => {
-      if (typeof every !== 'function') return every;
-      const refreshEvery = value !== undefined && every(value);
-      checkOptions(core.settings.name, { refreshEvery }, WATCH_RULES);
+      // A hook checks only its first figure, so a later one is checked here too.
+      const refreshEvery =
+        typeof every === 'function' ? value !== undefined && every(value) : every;
+      if (every) checkOptions(core.settings.name, { refreshEvery }, WATCH_RULES);
       return refreshEvery;
     });
     if (loads && figure && figure < shortest) shortest = figure;

@@ -67,7 +67,7 @@ function timedHalfLife<K, V>(slot: Slot<K, V>): number {
   const { core } = slot;
   const isTimed =
     slot.phase === FRESH &&
-    slot.activity!.demand &&
+    slot.activity!.readers &&
     core.open &&
     core.settings.autoRefresh &&
     isAwake(core) &&

@@ -64,16 +64,17 @@ export function isBlocked<K, V>(slot: Slot<K, V>, now: number): boolean {
 export function situationOf<K, V>(slot: Slot<K, V>, now: number): Situation {
   const { core } = slot;
   const { demand, readers, waiters, load, plan, every, endedAt } = slot.activity!;
-  const { autoRefresh } = core.settings;
+  // A suspended render may have been abandoned, so time alone loads nothing for it.
+  const autoRefresh = readers > 0 && !!core.settings.autoRefresh;
   return {
     type: 'reviewed',
     isAwaited: !!(load?.starter ?? waiters?.length),
     isWanted: !!core.settings.load && (demand > 0 || plan.isFirm),
     isRead: readers > 0,
     isHeld: isBlocked(slot, now),
-    lacks: !isShown(slot, now) || (slot.phase === STALE && !!autoRefresh),
+    lacks: isShown(slot, now) ? slot.phase === STALE && autoRefresh : readers > 0,
     isAwake: isAwake(core),
-    autoRefresh: !!autoRefresh,
+    autoRefresh,
     isOnline: core.online,
     pollAt: every ? endedAt! + every : Infinity,
   };

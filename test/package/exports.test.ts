@@ -19,7 +19,7 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
   },
   'halflife-cache/react': {
     values: `CacheScope Hydrate skip useCache useCacheEvents useCacheStats useCached useCachedMany
-      useCachedMutation useCachedPages useCachedSuspense useScope`,
+      useCachedMutation useCachedPages useCachedSuspense useLoadCount useScope`,
     types: `CacheScopeProps CachedEntry CachedOptions HydrateProps Invalidation LiveStats Mutation
       MutationOptions PagedEntry ReadyEntry CachedMutation`,
   },

@@ -12,9 +12,11 @@ import {
   LOADING,
   optionsOf,
   servedTo,
+  setRefreshEvery,
   transact,
   unwatch,
   watchKey,
+  type RefreshEvery,
   type Watch,
 } from './internal.js';
 
@@ -41,6 +43,10 @@ export class Binding<K, V> {
   notify?: () => void;
   /** The fields of its results that have been read, one bit for each. */
   read = 0;
+  /** The `refreshEvery` of the render on screen. */
+  every?: RefreshEvery<V>;
+  /** Its next watch is no mount to `refreshOnMount`: the value has just come from a server. */
+  isResumed?: boolean;
   #watch?: Watch<V>;
   /** Under `keepPrevious`, the last key's value, and the count of clears when it was taken. */
   #previous?: V;
@@ -58,6 +64,7 @@ export class Binding<K, V> {
     this.cache = cache = around.scope.of(cache);
     this.#clears = clearsOf(cache);
     this.key = key === skip || cache.options.hash ? key : copyKey(key);
+    this.isResumed = key !== skip && around.brings?.(cache, key);
     if (before?.cache === cache && key !== skip) {
       const { status, value } = before.entry();
       this.#previous = status === 'ready' ? value : before.previous();
@@ -90,12 +97,23 @@ export class Binding<K, V> {
         });
       }
       transact(() => (this.#watch = watchKey(cache, key, this, notify, notify)));
+      if (cache.options.refreshOnMount) {
+        // StrictMode watches again at once. A later watch, as an `<Activity>` is revealed, is a mount.
+        this.isResumed = true;
+        queueMicrotask(() => (this.isResumed = false));
+      }
     }
     return () => {
       clearing?.unsubscribe();
       if (this.#watch) unwatch(this.#watch);
       this.#watch = this.notify = undefined;
     };
+  }
+
+  /** Takes the `refreshEvery` of a render that has committed. */
+  pace(every: RefreshEvery<V> | undefined): void {
+    this.every = every;
+    if (this.#watch) setRefreshEvery(this.#watch, every);
   }
 
   /** The last key's value, until this key has settled or the cache is cleared. */
@@ -122,6 +140,7 @@ export class Binding<K, V> {
     const { around, cache, key } = this;
     if (key === skip) return BLANK;
     const onServer = isServer();
+    this.isResumed = true;
     if ((this.#barred = onServer && isOffLimits(around, cache))) return this.#missing();
     // Under `<Hydrate>` both sides go by its state alone, so the order of streaming cannot matter.
     const served = (around.served ?? (onServer ? undefined : servedTo.get(around.scope)))?.(

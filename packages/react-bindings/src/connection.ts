@@ -1,5 +1,5 @@
 import type { Cache } from 'halflife-cache';
-import { useContext, useRef } from 'react';
+import { useContext, useEffect, useRef } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
 import { checkOptions, isComposite, optionsOf } from './internal.js';
@@ -77,5 +77,7 @@ export function useConnection<K, V, S>(
     rendered.current = connection;
   }
   connection.view = connection.view.under(options);
+  const every = options?.refreshEvery;
+  useEffect(() => connection.pace(every), [connection, every]);
   return connection;
 }

@@ -11,6 +11,8 @@ export interface Surroundings {
   readonly served?: Served;
   /** The entry that a `<Hydrate>` above will give a watched key when it commits. */
   readonly arriving?: <K, V>(cache: Cache<K, V>, key: K) => Entry<V> | undefined;
+  /** Whether a `<Hydrate>` above, which has yet to commit, has this key in its state. */
+  readonly brings?: <K, V>(cache: Cache<K, V>, key: K) => boolean | undefined;
 }
 
 export const SurroundingsContext: Context<Surroundings> =

@@ -50,8 +50,8 @@ class Hold<K, V> {
 
   /** Loads the key, and gives a promise that resolves when a render should try again. */
   wait(): Promise<void> {
-    if (this.#isResting) this.#watchAs(false);
     if (!this.#woken) {
+      this.#watchAs(false);
       this.#woken = new Promise((resolve) => (this.#resolve = resolve));
       this.#waiting.begin(this);
       // A key may never settle. Waking React shows whether any render still wants it.

@@ -27,22 +27,28 @@ export interface HydrateProps {
 export function Hydrate({ state, children }: HydrateProps): ReactElement {
   const outer = useContext(SurroundingsContext);
   const onServer = useIsServer();
-  const [value, delivery] = useMemo(() => {
+  const [value, commit] = useMemo(() => {
     const read = readState(state);
     const isUnscoped = onServer && !outer.scoped;
     const scope = isUnscoped ? createScope() : outer.scope;
     const delivery = duringRender(() => deliver(scope, read, true));
     const served = servedBy(read);
+    let isCommitted = false;
     const inner: Surroundings = {
       scope,
       scoped: outer.scoped || isUnscoped,
       served: (cache, key) => served(cache, key) ?? outer.served?.(cache, key),
       arriving: (cache, key) => delivery.arriving(cache, key) ?? outer.arriving?.(cache, key),
+      brings: (cache, key) => (!isCommitted && !!served(cache, key)) || outer.brings?.(cache, key),
     };
-    return [inner, delivery] as const;
+    const commit = (): void => {
+      isCommitted = true;
+      delivery.finish();
+    };
+    return [inner, commit] as const;
   }, [outer, state, onServer]);
   // Before the children subscribe, and before paint. React 18 warns of layout effects on a server.
   const useCommitEffect = onServer ? useEffect : useLayoutEffect;
-  useCommitEffect(() => delivery.finish(), [delivery]);
+  useCommitEffect(commit, [commit]);
   return createElement(SurroundingsContext.Provider, { value }, children);
 }

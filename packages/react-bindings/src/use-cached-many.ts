@@ -127,6 +127,11 @@ export function useCachedMany<K, V, S = V>(
     group.reader(() => views.map((view) => view.snapshot())),
     group.reader(() => views.map((view) => view.serverSnapshot())),
   );
+  const every = options?.refreshEvery;
+  useEffect(
+    () => transact(() => members.forEach(({ view }) => view.binding.pace(every))),
+    [members, every],
+  );
   useEffect(() => group.commit(members), [group, members]);
   if (options?.throwOnError) for (const result of results) orThrow(result, options);
   return results;

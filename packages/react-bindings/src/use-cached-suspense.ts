@@ -11,6 +11,7 @@ import {
   isDisposed,
   optionsOf,
   servedTo,
+  WATCH_RULES,
   type Rules,
 } from './internal.js';
 import { useIsServer } from './scope.js';
@@ -21,7 +22,7 @@ import type { CachedEntry, CachedOptions } from './view.js';
 /** An entry that always has a value, as `useCachedSuspense` gives it. */
 export type ReadyEntry<V, S = V> = CachedEntry<V, S> & { readonly status: 'ready' };
 
-const SUSPENSE_RULES: Rules = { select: FUNCTION };
+const SUSPENSE_RULES: Rules = { select: FUNCTION, refreshEvery: WATCH_RULES.refreshEvery! };
 
 /** Each binding's entry from before its cache was disposed. */
 const lastEntries = /* @__PURE__ */ new WeakMap<object, Entry<unknown>>();
@@ -72,12 +73,12 @@ export function useCachedSuspense<K, V>(cache: Cache<K, V> & Keyless<K>): ReadyE
 export function useCachedSuspense<K, V, S = V>(
   cache: Cache<K, V>,
   key: NoInfer<K>,
-  options?: Pick<CachedOptions<V, S>, 'select'>,
+  options?: Pick<CachedOptions<V, S>, 'select' | 'refreshEvery'>,
 ): ReadyEntry<V, S>;
 export function useCachedSuspense<K, V, S>(
   cache: Cache<K, V>,
   key?: K,
-  options?: Pick<CachedOptions<V, S>, 'select'>,
+  options?: Pick<CachedOptions<V, S>, 'select' | 'refreshEvery'>,
 ): ReadyEntry<V, S> {
   const { name } = optionsOf(cache);
   if (options !== undefined) checkOptions(name, options, SUSPENSE_RULES);

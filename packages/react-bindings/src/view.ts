@@ -1,17 +1,22 @@
-import type { Entry } from 'halflife-cache';
+import type { Entry, WatchOptions } from 'halflife-cache';
 import { skip, type Binding } from './binding.js';
-import { BOOLEAN, FUNCTION, isSameRecord, shareStructure, type Rules } from './internal.js';
+import {
+  BOOLEAN,
+  FUNCTION,
+  isSameRecord,
+  shareStructure,
+  WATCH_RULES,
+  type Rules,
+} from './internal.js';
 
 /** The options of `useCached`, `useCachedMany` and `useCachedPages`. */
-export interface CachedOptions<V, S = V> {
+export interface CachedOptions<V, S = V> extends WatchOptions<V> {
   /** Gives the part of the value that the component needs. An equal result renders nothing. */
   select?: (value: V) => S;
   /** Shows the previous key's value until the new key has settled. Default: false. */
   keepPrevious?: boolean;
   /** Shown, through `select`, while the key has no value and no error. It is never stored. */
   placeholder?: NoInfer<V>;
-  /** False watches without ever causing a load. Default: true. */
-  load?: boolean;
   /** Throws the error of an entry at `error` to the error boundary. Default: false. */
   throwOnError?: boolean | ((error: unknown) => boolean);
 }
@@ -20,7 +25,7 @@ export const CACHED_RULES: Rules = {
   select: FUNCTION,
   keepPrevious: BOOLEAN,
   placeholder: ['a value', () => true],
-  load: BOOLEAN,
+  ...WATCH_RULES,
   throwOnError: [
     'true, false or a function',
     (value) => typeof value === 'boolean' || typeof value === 'function',
