@@ -1,7 +1,8 @@
-import { Observable, type Subscriber } from 'rxjs';
+import type { Subscriber } from 'rxjs';
 import type { Entry } from '../api/entry.js';
 import type { RefreshEvery, WatchOptions } from '../api/options.js';
 import { tell } from '../loading/flight.js';
+import { Observable } from '../rxjs.js';
 import type { Watcher } from '../state/activity.js';
 import type { Core } from '../state/core.js';
 import { UNSTORED, type Slot } from '../state/slot.js';

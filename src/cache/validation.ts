@@ -1,6 +1,6 @@
-import { isObservable } from 'rxjs';
 import { about, describe } from '../errors.js';
 import { kindOf, type Fields } from '../keys/kinds.js';
+import { isObservable } from '../rxjs.js';
 import { isTagList } from '../store/select.js';
 
 /** What an option must be, in words and as a test. */

@@ -1,5 +1,5 @@
-import { Subscription, type Observable } from 'rxjs';
 import { tick } from '../expiry/ageing.js';
+import { Subscription, type Observable } from '../rxjs.js';
 import { activeSlots, type Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, type Slot } from '../state/slot.js';
 import { halfLifeOf, isFresh } from '../state/standing.js';

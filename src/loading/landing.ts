@@ -1,4 +1,3 @@
-import type { Cache } from '../api/cache.js';
 import { describe } from '../errors.js';
 import { catchUp } from '../expiry/ageing.js';
 import { draftOf, fits, freshPhase, store, tagsFor, timeLeftFor } from '../expiry/storing.js';
@@ -144,11 +143,8 @@ export function fail<K, V>(load: Load<K, V>, error: unknown): void {
 }
 
 /** Tells `watchFailures`. */
-export function reportLoadFailure<K, V>({ core, key }: Slot<K, V>, error: unknown): void {
-  const cache = core.cache as Cache;
-  for (const monitor of core.home.monitors) {
-    monitor.failed?.({ kind: 'load', cache, key, error, meta: core.settings.meta });
-  }
+export function reportLoadFailure<K, V>(slot: Slot<K, V>, error: unknown): void {
+  for (const monitor of slot.core.home.monitors) monitor.loadFailed?.(slot as Slot, error);
 }
 
 /** A load that succeeds shows that there is a network, whatever `navigator.onLine` says. */

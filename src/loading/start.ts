@@ -1,8 +1,8 @@
-import { isObservable, Subscription, type Observable } from 'rxjs';
 import type { Loader } from '../api/loader.js';
 import { describe, namedError } from '../errors.js';
 import { announceHalfLife } from '../expiry/ageing.js';
 import type { Effect, PlanEvent } from '../machine/events.js';
+import { isObservable, Subscription, type Observable } from '../rxjs.js';
 import { addTo } from '../state/chain.js';
 import { message } from '../state/core.js';
 import { currentZone } from '../state/host.js';

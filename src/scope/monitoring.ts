@@ -128,6 +128,8 @@ export function watchFailures(scope: Scope): Observable<Failure> {
   const home = homeOf(scope);
   return new Observable<Failure>((subscriber) =>
     monitor(home, {
+      loadFailed: ({ core: { cache, settings }, key }, error) =>
+        send(subscriber, { kind: 'load', cache, key, error, meta: settings.meta }),
       failed: (failure) => send(subscriber, failure),
       disposed: () => subscriber.complete(),
     }),

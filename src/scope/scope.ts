@@ -1,10 +1,10 @@
-import { Subject } from 'rxjs';
 import type { Cache, CacheCalls } from '../api/cache.js';
 import type { CacheOptions, ClearOptions } from '../api/options.js';
 import type { Scope, ScopeEvent } from '../api/scope.js';
 import { CacheHandle, coreOf } from '../cache/cache.js';
 import { reloadsAfterClear } from '../cache/removals.js';
 import { tell } from '../loading/flight.js';
+import { Subject } from '../rxjs.js';
 import { activeSlots, type Core, type Home } from '../state/core.js';
 import { transact } from '../state/transaction.js';
 

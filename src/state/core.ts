@@ -1,10 +1,10 @@
-import { Subject, type Subscription } from 'rxjs';
 import type { Cache, Counters } from '../api/cache.js';
 import type { CacheEvent } from '../api/events.js';
 import type { Settings } from '../api/options.js';
 import type { Failure, Scope, ScopeEvent } from '../api/scope.js';
 import { about } from '../errors.js';
 import type { Plan } from '../machine/plan.js';
+import { Subject, type Subscription } from '../rxjs.js';
 import type { Activity } from './activity.js';
 import type { Addon } from './addon.js';
 import { itemsOf, type Chain } from './chain.js';
@@ -17,7 +17,9 @@ import { addRow, Table } from './table.js';
 export interface Monitor {
   /** A key that has, or has just had, an activity is at rest. */
   reviewed?(slot: Slot): void;
-  /** A load or a mutation has failed for good. */
+  /** A load has failed for good. */
+  loadFailed?(slot: Slot, error: unknown): void;
+  /** So has something outside any cache. */
   failed?(failure: Failure): void;
   /** The whole scope was cleared. */
   cleared?(): void;

@@ -1,6 +1,6 @@
-import { Observable } from 'rxjs';
 import type { CacheEvent, ErrorSource, EventOf } from '../api/events.js';
 import type { ScopeEvent } from '../api/scope.js';
+import { Observable } from '../rxjs.js';
 import { updateAnchor, type Core } from '../state/core.js';
 import { send } from '../state/transaction.js';
 
