@@ -70,11 +70,17 @@ export interface Follower {
   disposed(): void;
 }
 
+const VACANT = {};
+
 /** Follows a cache until the returned function is called. */
 export function follow(cache: Cache, follower: Follower): () => void {
   const core = coreOf(cache);
   core.addons = [...core.addons, follower as Addon];
-  return () => void (core.addons = core.addons.filter((addon) => addon !== follower));
+  return () => {
+    // Loads walk the gates by index, so an empty add-on holds the place until the end of the list.
+    core.addons = core.addons.map((addon) => (addon === follower ? VACANT : addon));
+    while (core.addons.at(-1) === VACANT) core.addons.pop();
+  };
 }
 
 /** The spot of a key that has travelled, made if need be. */

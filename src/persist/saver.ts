@@ -59,6 +59,7 @@ export function startSaver(given: Omit<Site, 'keep'>, predecessors: Promise<unkn
   let mustRead = false;
   let readFailures = 0;
   let markers = 0;
+  let erasures = 0;
   let hasLetGo = false;
   let retryDelay = FIRST_RETRY;
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -117,7 +118,7 @@ export function startSaver(given: Omit<Site, 'keep'>, predecessors: Promise<unkn
       let isSaved = await writer.save();
       if (!saver.isAbsent && (mustRead || early)) {
         await read();
-        isSaved = (await writer.save()) && !mustRead;
+        isSaved = (await writer.save()) && !mustRead && !early?.provisional.size;
       } else if (shelf.stamped && markers > KEPT_MARKERS + cache.count) void read(undefined, false);
       const isFailing = !saver.isAbsent && (writer.hasRefusals || mustRead || !!early);
       clearTimeout(retryTimer);
@@ -140,7 +141,7 @@ export function startSaver(given: Omit<Site, 'keep'>, predecessors: Promise<unkn
 
   /** Reads the storage. It `loads` the first time; later it only tidies, unless told otherwise. */
   async function read(only?: Fact, loads: boolean = !!early): Promise<boolean> {
-    const { erasedAt } = place;
+    const erasuresBefore = erasures;
     const [known, owed] = [calls.length, mustRead];
     let findings: Findings | undefined;
     if (!only) [mustRead, markers] = [false, 0];
@@ -155,11 +156,11 @@ export function startSaver(given: Omit<Site, 'keep'>, predecessors: Promise<unkn
     const isDone = saver.isAbsent || !readFailures || (!!findings && readFailures >= READ_TRIES);
     transact(() => {
       currentMark();
-      if (findings && place.erasedAt === erasedAt) takeIn(findings, loads);
+      if (findings && erasures === erasuresBefore) takeIn(findings, loads);
       const ending = early;
       if (!isDone) mustRead ||= owed;
       else if (!only) {
-        if (!findings || place.erasedAt === erasedAt) mustRead &&= !ending;
+        mustRead &&= !ending;
         calls = ending ? [] : calls.slice(known);
         early = undefined;
         site.isRead = true;
@@ -268,6 +269,7 @@ export function startSaver(given: Omit<Site, 'keep'>, predecessors: Promise<unkn
       }
       // A save that is queued before the erasure cannot vouch for what is written after it.
       queued = wipeUntil = undefined;
+      erasures++;
       noteErasure(place.erasedAt);
       keepHeld(place.erasedAt);
     },

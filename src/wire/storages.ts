@@ -1,7 +1,8 @@
-import { NO_STORAGE, Unreadable, type AnyAdapter } from './adapter.js';
+import { Unreadable, type AnyAdapter, type StorageAdapter } from './adapter.js';
 import { indexedDb, lossHandlers } from './indexed-db.js';
-import { fixedPlace, parseMark } from './mark.js';
+import { parseMark } from './mark.js';
 import { WeakList } from './page.js';
+import { shelfOf } from './shelf.js';
 import { learnMark } from './sign-outs.js';
 
 /** The start of every id of an outbox. */
@@ -55,17 +56,21 @@ export function placeOf(storage: AnyAdapter): Place {
 }
 
 /** One item of a storage, or `undefined`. */
-export async function readItem(storage: AnyAdapter, id: string): Promise<unknown> {
-  const stored = new Map(await storage.read(id)).get(id);
-  if (stored instanceof Unreadable) throw stored.error;
-  return stored;
+export async function readItem(storage: StorageAdapter, id: string): Promise<unknown> {
+  let item: unknown;
+  await shelfOf(storage).read(id, (items) => {
+    for (const [other, stored] of items) {
+      if (stored instanceof Unreadable) throw stored.error;
+      if (other === id) item = stored;
+    }
+  });
+  return item;
 }
 
 /** Learns the mark from a storage's copy. A worker, which has no `localStorage`, asks IndexedDB. */
-export async function recallMark(storage: AnyAdapter): Promise<void> {
-  const fallback = fixedPlace() ? NO_STORAGE : indexedDb();
-  if (fallback !== storage && fallback !== NO_STORAGE) {
-    learnMark(parseMark(await readItem(fallback, MARK_ID).catch(() => null)));
+export async function recallMark(storage: StorageAdapter): Promise<void> {
+  const isWorker = 'WorkerGlobalScope' in globalThis && 'indexedDB' in globalThis;
+  for (const one of new Set(isWorker ? [indexedDb(), storage] : [storage])) {
+    learnMark(parseMark(await readItem(one, MARK_ID)));
   }
-  learnMark(parseMark(await readItem(storage, MARK_ID)));
 }

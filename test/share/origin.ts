@@ -125,9 +125,9 @@ export function fakeOrigin({ locks = true, delay = (): number => 5 } = {}) {
     channels,
     lockNames: service.names,
 
-    /** Makes the globals those of a new tab. */
-    enter() {
-      const client = (opening = new Client());
+    /** Makes the globals those of a tab, by default a new one. */
+    enter(client = new Client()) {
+      opening = client;
       vi.stubGlobal('window', client.window);
       vi.stubGlobal('navigator', { locks: locks ? service.managerFor(client) : undefined });
       return client;
