@@ -3,12 +3,14 @@
 
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, posix } from 'node:path';
-import { build, type Plugin } from 'esbuild';
+import { build, transform } from 'esbuild';
 import ts from 'typescript';
 import { entryPoints, writeFallbackFolders } from './entry-points.ts';
 import { shortenInnerNames } from './inner-names.ts';
+import { functionsAsArrows, inlineConstants } from './transformers.ts';
 
-type Format = 'esm' | 'cjs';
+const FORMATS = ['esm', 'cjs'] as const;
+type Format = (typeof FORMATS)[number];
 
 const FOLDERS: Record<Format, string> = { esm: 'dist', cjs: 'dist/cjs' };
 const TSCONFIG = 'tsconfig.build.json';
@@ -25,6 +27,7 @@ const shortNames = shortenInnerNames(
   program,
   entryPoints.map(({ source }) => source),
 );
+const innerNames = new RegExp(`^(${Object.keys(shortNames).join('|').replaceAll('$', '\\$')})$`);
 
 function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });
@@ -49,30 +52,24 @@ function withOwnPaths(text: string, file: string, format: Format): string {
   }, text);
 }
 
-async function buildModules(format: Format): Promise<void> {
-  const ownPaths: Plugin = {
-    name: 'own-paths',
-    setup: (builder) =>
-      builder.onLoad({ filter: /\.tsx?$/ }, ({ path }) => {
-        const file = path.slice(process.cwd().length + 1).replaceAll('\\', '/');
-        const contents = withOwnPaths(readFileSync(path, 'utf8'), file, format);
-        return { contents, loader: 'default' };
-      }),
-  };
-  await build({
-    entryPoints: fileNames,
-    outbase: '.',
-    outdir: FOLDERS[format],
+/** Writes one compiled module in one format, with its inner names shortened. */
+async function writeModule(file: string, text: string, format: Format): Promise<void> {
+  const { code, map } = await transform(withOwnPaths(text, file, format), {
     format,
     // For 'browser', esbuild would settle `process.env.NODE_ENV`, which is the app's to do.
     platform: format === 'cjs' ? 'node' : 'neutral',
     target: 'es2022',
-    tsconfig: TSCONFIG,
     sourcemap: true,
-    mangleProps: new RegExp(`^(${Object.keys(shortNames).join('|').replaceAll('$', '\\$')})$`),
+    mangleProps: innerNames,
     mangleCache: shortNames,
-    plugins: [ownPaths],
   });
+  const path = `${FOLDERS[format]}/${file}`;
+  const name = posix.basename(file);
+  write(path, `${code}//# sourceMappingURL=${name}.map\n`);
+  // The map holds its source, which is not in the package.
+  const sourceMap = JSON.parse(map) as { sources: string[] };
+  const sources = sourceMap.sources.map((source) => posix.basename(source));
+  write(`${path}.map`, JSON.stringify({ ...sourceMap, sources }));
 }
 
 async function buildDevalue(): Promise<void> {
@@ -88,19 +85,30 @@ async function buildDevalue(): Promise<void> {
   });
 }
 
-function buildDeclarations(): void {
-  const { diagnostics } = program.emit(undefined, (path, text) => {
-    const file = posix.relative(options.outDir!, path);
-    const linked = withOwnPaths(text, file, 'esm');
-    for (const folder of Object.values(FOLDERS)) write(`${folder}/${file}`, linked);
+/** Compiles the source, and gives the text of each module and declaration file by its path. */
+function compile(): Map<string, string> {
+  const files = new Map<string, string>();
+  const keep = (path: string, text: string): void =>
+    void files.set(posix.relative(options.outDir!, path), text);
+  const { diagnostics } = program.emit(undefined, keep, undefined, false, {
+    before: [inlineConstants(program.getTypeChecker())],
+    after: [functionsAsArrows],
   });
-  if (!diagnostics.length) return;
+  if (!diagnostics.length) return files;
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
 }
 
 rmSync(FOLDERS.esm, { recursive: true, force: true });
-await Promise.all([buildModules('esm'), buildModules('cjs'), buildDevalue()]);
-buildDeclarations();
+await Promise.all(
+  [...compile()].flatMap(([file, text]) =>
+    FORMATS.map((format) =>
+      file.endsWith('.js')
+        ? writeModule(file, text, format)
+        : write(`${FOLDERS[format]}/${file}`, withOwnPaths(text, file, 'esm')),
+    ),
+  ),
+);
+await buildDevalue();
 write(`${FOLDERS.cjs}/package.json`, JSON.stringify({ type: 'commonjs', sideEffects: false }));
 write('.cache/build/short-names.json', JSON.stringify(shortNames, null, 2));
 writeFallbackFolders();

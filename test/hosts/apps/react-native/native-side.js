@@ -10,6 +10,16 @@ Array.prototype.at ??= function (index) {
   return this[index < 0 ? this.length + index : index];
 };
 
+Promise.allSettled ??= (promises) =>
+  Promise.all(
+    [...promises].map((promise) =>
+      Promise.resolve(promise).then(
+        (value) => ({ status: 'fulfilled', value }),
+        (reason) => ({ status: 'rejected', reason }),
+      ),
+    ),
+  );
+
 const nextTask = global.setTimeout;
 const timers = new Map();
 let now = Date.now();
