@@ -27,7 +27,16 @@ const config: StorybookConfig = {
       plugins: [demoApi],
       resolve: { alias: sourceAliases },
       // Found late, a dependency makes Vite reload the page in the middle of a play function.
-      optimizeDeps: { include: ['rxjs', 'devalue', 'idb', 'react/jsx-dev-runtime'] },
+      optimizeDeps: {
+        include: [
+          'rxjs',
+          'devalue',
+          'idb',
+          'react/jsx-dev-runtime',
+          'react-router',
+          'react-hook-form',
+        ],
+      },
     }),
 };
 
