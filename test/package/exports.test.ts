@@ -10,11 +10,11 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
     values: `CacheMissError HttpError append batchLoader byteSize createCache createScope expiry glob
       httpLoader increment loadEarlier loadMore optimistic pagedLoader push report rootScope
       sizeInBytes storeIn
-      createMutation keyIn keysIn`,
+      createMutation keyIn keysIn updateAll watchFailures watchLoadCount whenSettled`,
     types: `AsyncLoader BatchLoaderOptions Cache CacheEvent CacheOptions CacheStats Delegate Entry
       Environment ExpiryPolicy Filter HttpLoaderOptions LoadContext LoadOptions Loader
       OptimisticLayer PagedLoaderOptions Pages PrivateScope Scope ScopeEvent WatchOptions
-      WriteOptions
+      WriteOptions ClearOptions Failure
       CacheKeys Invalidation MutationCallbacks MutationFunction MutationOptions MutationOutcome`,
   },
   'halflife-cache/react': {

@@ -110,3 +110,8 @@ test('no sample turns the checker off', () => {
   const silenced = samples.filter(({ code }) => /@ts-(ignore|nocheck)/.test(code));
   expect(silenced.map(({ page, line }) => `${page}:${line}`)).toEqual([]);
 });
+
+test('no sample declares what it could not import', () => {
+  const declaring = samples.filter(({ code }) => /^\s*declare (?!module|global)/m.test(code));
+  expect(declaring.map(({ page, line }) => `${page}:${line}`)).toEqual([]);
+});
