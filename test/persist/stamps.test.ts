@@ -214,7 +214,7 @@ describe.each([
   it('a rollback finds the original, and the next deploy the whole', async () => {
     const items = new Map();
     await visit(items, {}, (cache) => cache.set('a', 'start'));
-    for (const _again of [1, 2]) await visit(items, { version: 2, migrate });
+    for (let time = 0; time < 2; time++) await visit(items, { version: 2, migrate });
     await visit(items, {}, (cache) => cache.update('a', (text = '') => `${text}, more`));
     expect(await visit(items, { version: 2, migrate })).toBe('start, more, migrated');
   });
