@@ -20,11 +20,9 @@ export interface Watch<V> {
   readonly [brand]: V;
 }
 
-interface OpenWatch<K, V> extends Watcher<V> {
+interface OpenWatch<K, V> extends Watch<V>, Watcher<V> {
   readonly slot: Slot<K, V>;
 }
-
-const opened = <V>(watch: Watch<V>): OpenWatch<unknown, V> => watch as never;
 
 /** A cache's options. Throws a `TypeError` for anything that is not a cache. */
 export function optionsOf<K, V>(cache: Cache<K, V>): Settings<K, V> {
@@ -64,7 +62,7 @@ export function isWatched<K, V>(cache: Cache<K, V>, key: K): boolean {
 export type { RefreshEvery };
 
 /** How a key is watched. */
-export type Manner<V> = Pick<Watcher<V>, 'loads' | 'every' | 'isHold' | 'isResumed'>;
+export type Manner<V> = Pick<Watcher<V>, 'loads' | 'isHold' | 'isResumed'>;
 
 /**
  * Watches a key until `unwatch`. `next` hears each later change, and `complete` a disposal. Call it
@@ -73,15 +71,15 @@ export type Manner<V> = Pick<Watcher<V>, 'loads' | 'every' | 'isHold' | 'isResum
 export function watchKey<K, V>(
   cache: Cache<K, V>,
   key: K,
-  { loads, every, isHold, isResumed }: Manner<V>,
+  { loads, isHold, isResumed }: Manner<V>,
   next: (entry: Entry<V>) => void,
   complete: () => void,
 ): Watch<V> {
   const slot = locate(coreOf(cache), key);
-  const watch: OpenWatch<K, V> = {
+  const watch: Omit<OpenWatch<K, V>, typeof brand> = {
     slot,
     loads,
-    every,
+    every: undefined,
     isHold,
     isResumed,
     next,
@@ -97,7 +95,7 @@ export function watchKey<K, V>(
 
 /** Gives a watch a new `refreshEvery`, which takes effect at once. */
 export function setRefreshEvery<V>(watch: Watch<V>, every: RefreshEvery<V> | undefined): void {
-  const open = opened(watch);
+  const open = watch as OpenWatch<unknown, V>;
   if (open.every === every || open.version < 0) return;
   open.every = every;
   transact(() => (engage(open.slot).every ??= Infinity));
@@ -105,12 +103,12 @@ export function setRefreshEvery<V>(watch: Watch<V>, every: RefreshEvery<V> | und
 
 /** Ends a watch. */
 export function unwatch<V>(watch: Watch<V>): void {
-  detach(opened(watch).slot, opened(watch));
+  detach((watch as OpenWatch<unknown, V>).slot, watch as OpenWatch<unknown, V>);
 }
 
 /** The current entry of a watched key. */
 export function entryAt<V>(watch: Watch<V>): Entry<V> {
-  return entryOf(opened(watch).slot);
+  return entryOf((watch as OpenWatch<unknown, V>).slot);
 }
 
 /** The entry that a key will have once a watcher that loads is on it, given the one that it has. */

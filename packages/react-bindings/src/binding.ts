@@ -43,8 +43,6 @@ export class Binding<K, V> {
   notify?: () => void;
   /** The fields of its results that have been read, one bit for each. */
   read = 0;
-  /** The `refreshEvery` of the render on screen. */
-  every?: RefreshEvery<V>;
   /** Its next watch is no mount to `refreshOnMount`: the value has just come from a server. */
   isResumed?: boolean;
   #watch?: Watch<V>;
@@ -64,7 +62,6 @@ export class Binding<K, V> {
     this.cache = cache = around.scope.of(cache);
     this.#clears = clearsOf(cache);
     this.key = key === skip || cache.options.hash ? key : copyKey(key);
-    this.isResumed = key !== skip && around.brings?.(cache, key);
     if (before?.cache === cache && key !== skip) {
       const { status, value } = before.entry();
       this.#previous = status === 'ready' ? value : before.previous();
@@ -110,9 +107,8 @@ export class Binding<K, V> {
     };
   }
 
-  /** Takes the `refreshEvery` of a render that has committed. */
+  /** Gives its watch the `refreshEvery` of a render that has committed. */
   pace(every: RefreshEvery<V> | undefined): void {
-    this.every = every;
     if (this.#watch) setRefreshEvery(this.#watch, every);
   }
 
@@ -131,7 +127,9 @@ export class Binding<K, V> {
   #foreseen(): Entry<V> {
     const { cache, key } = this;
     if (key === skip) return BLANK;
-    const entry = this.around.arriving?.(cache, key) ?? cache.entry(key);
+    const arriving = this.around.arriving?.(cache, key);
+    const entry = arriving ?? cache.entry(key);
+    if (arriving) this.isResumed = true;
     return this.#willLoad() ? foresee(cache, key, entry) : entry;
   }
 

@@ -1,4 +1,4 @@
-import type { Cache } from 'halflife-cache';
+import type { Cache, WatchOptions } from 'halflife-cache';
 import { useContext, useEffect, useRef } from 'react';
 import { Binding, keyIdentity, type KeyOrSkip } from './binding.js';
 import { SurroundingsContext, type Surroundings } from './context.js';
@@ -77,7 +77,11 @@ export function useConnection<K, V, S>(
     rendered.current = connection;
   }
   connection.view = connection.view.under(options);
-  const every = options?.refreshEvery;
-  useEffect(() => connection.pace(every), [connection, every]);
   return connection;
+}
+
+/** Applies `refreshEvery` at each commit. Call it after the hook has subscribed. */
+export function usePolling<K, V>(binding: Binding<K, V>, options?: WatchOptions<V>): void {
+  const every = options?.refreshEvery;
+  useEffect(() => binding.pace(every), [binding, every]);
 }

@@ -9,10 +9,8 @@ export interface Surroundings {
   readonly scoped?: boolean;
   /** What the states of the `<Hydrate>` elements above hold. */
   readonly served?: Served;
-  /** The entry that a `<Hydrate>` above will give a watched key when it commits. */
+  /** For a key that a `<Hydrate>` above brings, the entry that it will have once that commits. */
   readonly arriving?: <K, V>(cache: Cache<K, V>, key: K) => Entry<V> | undefined;
-  /** Whether a `<Hydrate>` above, which has yet to commit, has this key in its state. */
-  readonly brings?: <K, V>(cache: Cache<K, V>, key: K) => boolean | undefined;
 }
 
 export const SurroundingsContext: Context<Surroundings> =

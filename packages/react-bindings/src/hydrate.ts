@@ -38,8 +38,7 @@ export function Hydrate({ state, children }: HydrateProps): ReactElement {
       scope,
       scoped: outer.scoped || isUnscoped,
       served: (cache, key) => served(cache, key) ?? outer.served?.(cache, key),
-      arriving: (cache, key) => delivery.arriving(cache, key) ?? outer.arriving?.(cache, key),
-      brings: (cache, key) => (!isCommitted && !!served(cache, key)) || outer.brings?.(cache, key),
+      arriving: (cache, key) => delivery.arriving(cache, key) ?? outer.arriving?.(cache, key) ?? (!isCommitted && served(cache, key) ? cache.entry(key) : undefined),
     };
     const commit = (): void => {
       isCommitted = true;

@@ -6,7 +6,7 @@ import React from 'react';
 interface Internals {
   /** Set during a render by React 19. */
   readonly A?: unknown;
-  /** The same by React 18, in the development build, which is the one that warns. */
+  /** The same by React 18, in development. */
   readonly ReactCurrentOwner?: { readonly current: unknown };
 }
 
@@ -32,7 +32,15 @@ export function duringRender<T>(change: () => T): T {
 
 /** Wraps React's listener, so that a change made by a render reaches it in a microtask. */
 export function afterRender(notify: () => void): () => void {
-  return () => (isRendering() ? queueMicrotask(notify) : notify());
+  // Only a development build minds, so a bundler drops this from production. `process` may be missing.
+  try {
+    if (process.env.NODE_ENV !== 'production') {
+      return () => (isRendering() ? queueMicrotask(notify) : notify());
+    }
+  } catch {
+    // There is no bundler.
+  }
+  return notify;
 }
 
 let queued = 0;

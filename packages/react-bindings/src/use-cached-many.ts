@@ -127,12 +127,12 @@ export function useCachedMany<K, V, S = V>(
     group.reader(() => views.map((view) => view.snapshot())),
     group.reader(() => views.map((view) => view.serverSnapshot())),
   );
+  useEffect(() => group.commit(members), [group, members]);
   const every = options?.refreshEvery;
   useEffect(
     () => transact(() => members.forEach(({ view }) => view.binding.pace(every))),
     [members, every],
   );
-  useEffect(() => group.commit(members), [group, members]);
   if (options?.throwOnError) for (const result of results) orThrow(result, options);
   return results;
 }

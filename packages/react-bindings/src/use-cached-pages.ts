@@ -1,7 +1,7 @@
 import { loadEarlier, loadMore, type Cache, type Pages } from 'halflife-cache';
 import { useMemo, useSyncExternalStore } from 'react';
 import type { Binding, KeyOrSkip } from './binding.js';
-import { useConnection } from './connection.js';
+import { useConnection, usePolling } from './connection.js';
 import { clearsOf } from './internal.js';
 import { orThrow, type CachedEntry, type CachedOptions } from './view.js';
 
@@ -71,5 +71,6 @@ export function useCachedPages<K, V extends Pages, S = V>(
     [view, paging],
   );
   const result = useSyncExternalStore(subscribe, snapshot, serverSnapshot);
+  usePolling(binding, options);
   return orThrow(result, options) as PagedEntry<V, S>;
 }

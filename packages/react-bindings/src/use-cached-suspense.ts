@@ -16,7 +16,7 @@ import {
 } from './internal.js';
 import { useIsServer } from './scope.js';
 import { loadOnServer } from './server-load.js';
-import { useConnection } from './connection.js';
+import { useConnection, usePolling } from './connection.js';
 import type { CachedEntry, CachedOptions } from './view.js';
 
 /** An entry that always has a value, as `useCachedSuspense` gives it. */
@@ -95,6 +95,7 @@ export function useCachedSuspense<K, V, S>(
     [view],
   );
   const result = useSyncExternalStore(subscribe, snapshot, serverSnapshot);
+  usePolling(binding, options);
   const onServer = useIsServer();
   // After every commit, as a mounted component can suspend again.
   useEffect(() => {

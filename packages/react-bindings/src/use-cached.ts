@@ -1,7 +1,7 @@
 import type { Cache } from 'halflife-cache';
 import { useSyncExternalStore } from 'react';
 import type { Keyless, KeyOrSkip } from './binding.js';
-import { useConnection } from './connection.js';
+import { useConnection, usePolling } from './connection.js';
 import { orThrow, type CachedEntry, type CachedOptions } from './view.js';
 
 /** As `useCached(cache, undefined)`, for a cache whose key is `void`. */
@@ -21,5 +21,7 @@ export function useCached<K, V, S>(
   options?: CachedOptions<V, S>,
 ): CachedEntry<V, S> {
   const { view, subscribe } = useConnection(cache, key as K, options);
-  return orThrow(useSyncExternalStore(subscribe, view.snapshot, view.serverSnapshot), options);
+  const result = useSyncExternalStore(subscribe, view.snapshot, view.serverSnapshot);
+  usePolling(view.binding, options);
+  return orThrow(result, options);
 }
