@@ -6,6 +6,7 @@ import { coreOf } from '../cache/cache.js';
 import { attach, detach } from '../cache/watching.js';
 import { homeOf } from '../scope/private.js';
 import type { Watcher } from '../state/activity.js';
+import type { Addon } from '../state/addon.js';
 import type { Slot } from '../state/slot.js';
 import { engage, transact } from '../state/transaction.js';
 import { find, locate } from '../store/trie.js';
@@ -57,6 +58,18 @@ export function tokenOf<K, V>(cache: Cache<K, V>, key: K): object | undefined {
 /** Whether anything watches a key. */
 export function isWatched<K, V>(cache: Cache<K, V>, key: K): boolean {
   return !!find(coreOf(cache), key)?.activity?.watchers;
+}
+
+/**
+ * Calls `listener` inside each clear of a cache that reloads, before it is known which keys are
+ * watched, until the returned function is called.
+ */
+export function beforeReloadingClear<K, V>(cache: Cache<K, V>, listener: () => void): () => void {
+  const core = coreOf(cache);
+  const addon: Addon<K, V> = { cleared: (reload) => reload !== false && listener() };
+  core.addons.push(addon);
+  // A new list, as the clear may be going through the old one.
+  return () => void (core.addons = core.addons.filter((other) => other !== addon));
 }
 
 export type { RefreshEvery };

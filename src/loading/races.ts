@@ -80,8 +80,9 @@ export function doubtLoads<K, V>(
 
 /** Gives a failed key with no value a new try, unless the server has said that there is none. */
 export function doubtFailure<K, V>(slot: Slot<K, V>): void {
-  const status = (slot.activity!.plan.error as { status?: unknown } | undefined)?.status;
-  if (slot.phase === EMPTY && status !== 404 && status !== 410) tell(slot, { type: 'doubted' });
+  const { plan, readers } = slot.activity!;
+  const status = (plan.error as { status?: unknown } | undefined)?.status;
+  if (readers && slot.phase === EMPTY && status !== 404 && status !== 410) tell(slot, { type: 'doubted' });
 }
 
 /** The cache was cleared. Without `reload`, its keys fall asleep and their callers are let go. */

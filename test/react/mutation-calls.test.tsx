@@ -1,10 +1,10 @@
 import { act, fireEvent, screen } from '@testing-library/react';
-import { createMutation, optimistic } from 'halflife-cache';
-import { useCachedMutation } from 'halflife-cache/react';
+import { createMutation, optimistic, watchFailures } from 'halflife-cache';
+import { useCached, useCachedMutation } from 'halflife-cache/react';
 import { startTransition, version } from 'react';
 import { useForm } from 'react-hook-form';
 import { describe, expect, it, vi } from 'vitest';
-import { deferred, deferredLoader, testCache, throwing, track } from '../support/cache';
+import { deferred, deferredLoader, record, testCache, throwing, track } from '../support/cache';
 import { change, expectRenderErrors, show, showHook, testScope, withReact } from '../support/react';
 
 withReact();
@@ -115,6 +115,31 @@ describe('a mutation from createMutation', () => {
       `unknown option "${name}"; use onSuccess, onError, onSettled`,
     );
   });
+});
+
+it('awaitReloads keeps the hook pending until the screen has the new value', async () => {
+  const { load, calls: loads } = deferredLoader();
+  const cache = testCache({ load });
+  cache.set('key', 'old');
+  const { result, rendered } = showHook(() => {
+    const { mutate, status } = useCachedMutation(() => {}, { invalidates: [cache], awaitReloads: true });
+    return { mutate, text: `${status} ${useCached(cache, 'key').value}` };
+  });
+  await change(() => result.current.mutate());
+  await change(() => loads[0].resolve('new'));
+  expect(rendered.map(({ text }) => text)).not.toContain('success old');
+  expect(result.current.text).toBe('success new');
+});
+
+it.each([
+  ['in place', (run) => [run, { meta: 'toast' }]],
+  ['by createMutation', (run) => [createMutation(run, { meta: 'toast' }), { onError() {} }]],
+])('watchFailures hears once of a failed call of a mutation defined %s', async (_, define) => {
+  const scope = testScope();
+  const failures = record(watchFailures(scope));
+  const { result } = showHook(() => useCachedMutation(...define(throwing(refused))), 0, scope);
+  await change(() => result.current.mutate('a', { onError() {} }));
+  expect(failures.values).toEqual([{ kind: 'mutation', input: 'a', error: refused, meta: 'toast' }]);
 });
 
 it('serial holds across the renders of an inline function', async () => {

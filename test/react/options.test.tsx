@@ -2,7 +2,7 @@ import { rootScope } from 'halflife-cache';
 import { Hydrate, useCached, useCachedMany, useCachedSuspense } from 'halflife-cache/react';
 import { startTransition, Suspense, useState } from 'react';
 import { describe, expect, it, vi } from 'vitest';
-import { fakeEnvironment, MINUTE, SECOND, testCache } from '../support/cache';
+import { fakeEnvironment, MINUTE, record, SECOND, testCache } from '../support/cache';
 import {
   change,
   expectRenderErrors,
@@ -76,6 +76,16 @@ describe('refreshEvery', () => {
     await page.update([slow]);
     await pass(3000);
     expect(server.times.map((time) => Math.round(time / SECOND))).toEqual([0, 1, 2, 5]);
+  });
+
+  it('reports a later figure that is bad, and does not poll by it', async () => {
+    const { cache, server } = served();
+    const events = record(cache.events$);
+    const page = await show(<Reader cache={cache} options={{ refreshEvery: MINUTE }} />);
+    await page.update(<Reader cache={cache} options={{ refreshEvery: -1 }} />);
+    await live(SECOND);
+    const { error } = events.values.find(({ type }) => type === 'error');
+    expect([error.message, server.times]).toEqual([expect.stringMatching(/refreshEvery/), [0]]);
   });
 
   it('pauses in a hidden page', async () => {

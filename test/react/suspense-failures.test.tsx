@@ -53,6 +53,17 @@ describe('a page that failed', () => {
     expect(page.text()).toBe('waitv3');
   });
 
+  it('does so though an invalidation came as it failed', async () => {
+    const { cache, server } = failing({}, () => 2000);
+    const page = await show(<Page cache={cache} />);
+    await pass(2000);
+    await change(() => cache.invalidate('a'));
+    await page.update(null);
+    await pass(10 * SECOND);
+    await page.update(<Page cache={cache} />);
+    expect([page.text(), server.times.at(-1)]).toEqual(['wait', 12 * SECOND]);
+  });
+
   it('shows the same error for a mount within a second', async () => {
     const { cache, server, page } = await failed();
     await page.update(null);
@@ -66,6 +77,13 @@ describe('a page that failed', () => {
     await pass(5 * SECOND);
     await change(() => (cache.invalidateAll({ tags: ['user'] }), cache.invalidate('a')));
     await pass(10 * MINUTE);
+    expect(server.times).toEqual([0]);
+  });
+
+  it('is no watcher to an invalidation by tags, or a clear, that comes at once', async () => {
+    const { cache, server } = await failed();
+    await change(() => cache.invalidateAll({ tags: ['user'] }));
+    await change(() => cache.clear());
     expect(server.times).toEqual([0]);
   });
 
@@ -108,11 +126,42 @@ describe('two widgets under one Suspense, each in its own error boundary', () =>
     },
   );
 
+  it('settle when one waits far longer than a hold lasts', async () => {
+    const { cache, server } = failing({}, (ms) => ms);
+    const page = await show(<Widgets cache={cache} ids={[35_000, 80_000]} />);
+    await live(3 * MINUTE, 500);
+    expect([page.text(), server.times.length]).toEqual(['caught: down'.repeat(2), 2]);
+  });
+
   it('settle when nothing else renders', async () => {
     const { cache, server } = failing({}, (ms) => ms);
     const page = await show(<Widgets cache={cache} ids={[1200, 3000]} />);
     await live(10 * SECOND, 200);
     expect([page.text(), server.times.length]).toEqual(['caught: down'.repeat(2), 2]);
+  });
+});
+
+it('50 tests that each fail and end in a clear never meet the brake', async () => {
+  const { cache, server } = failing();
+  for (let test = 1; test <= 50; test++) {
+    const page = await show(<Page cache={cache} />);
+    await pass(20);
+    expect([page.text(), server.times.length]).toEqual(['caught: down', test]);
+    await page.unmount();
+    rootScope.clear();
+  }
+});
+
+describe('a subscriber that answers each failure of a suspended render', () => {
+  it.each([
+    ['with a clear causes a trickle', {}, 10],
+    ['with a sign-out causes no more requests', { reload: false }, 1],
+  ])('%s', async (_, options, most) => {
+    const { cache, server } = failing();
+    cache.events$.subscribe(({ type }) => type === 'error' && rootScope.clear(options));
+    await show(<Page cache={cache} />);
+    await live(10 * SECOND, 25);
+    expect(server.times.length).toBeLessThanOrEqual(most);
   });
 });
 

@@ -1,5 +1,6 @@
 import type { Cache, Entry, Scope } from 'halflife-cache';
 import {
+  beforeReloadingClear,
   clearsOf,
   isDisposed,
   isWatched,
@@ -33,8 +34,10 @@ class Hold<K, V> {
   readonly #waiting: ReturnType<typeof waitingIn>;
   #token!: object;
   #watch?: Watch<V>;
-  #isResting = true;
+  #stopFollowingClears?: () => void;
   #status?: Entry<V>['status'];
+  /** The last wait ended with a value or an error, and not for want of time. */
+  #isSettled = false;
   #woken?: Promise<void>;
   #resolve?: () => void;
   #timer?: ReturnType<typeof setTimeout>;
@@ -51,6 +54,8 @@ class Hold<K, V> {
   /** Loads the key, and gives a promise that resolves when a render should try again. */
   wait(): Promise<void> {
     if (!this.#woken) {
+      this.#stopFollowingClears?.();
+      this.#isSettled = false;
       this.#watchAs(false);
       this.#woken = new Promise((resolve) => (this.#resolve = resolve));
       this.#waiting.begin(this);
@@ -62,8 +67,15 @@ class Hold<K, V> {
     return woken;
   }
 
+  /** A render has thrown the key's error, so to a clear, as between tests, the key is unwatched. */
+  thrown(): void {
+    this.#stopFollowingClears?.();
+    this.#stopFollowingClears = beforeReloadingClear(this.#cache, () => this.release());
+  }
+
   rest(): void {
-    if (this.#status === 'ready' || this.#status === 'error') this.#watchAs(true);
+    // An `empty` key was cleared with no reload, and a render that found it unwatched would load it.
+    if (this.#isSettled && this.#status !== 'empty') this.#watchAs(true);
   }
 
   /** The value that a render waited for, if time alone has taken it away before the commit. */
@@ -79,6 +91,7 @@ class Hold<K, V> {
     holds.delete(this.#token);
     clearTimeout(this.#timer);
     this.#waiting.forget(this);
+    this.#stopFollowingClears?.();
     this.#resolve?.();
     unwatch(this.#watch!);
   }
@@ -86,7 +99,6 @@ class Hold<K, V> {
   /** The new watch comes first, so that the key is never let go in between. */
   #watchAs(isResting: boolean): void {
     const [cache, key, before] = [this.#cache, this.#key, this.#watch];
-    this.#isResting = isResting;
     transact(() => {
       this.#watch = watchKey(
         cache,
@@ -110,7 +122,10 @@ class Hold<K, V> {
     if (status === 'loading') this.#waiting.begin(this);
     // After a clear with no reload. That may last, and must not hold up other keys.
     else if (status === 'empty' && this.#cache.options.load) this.#waiting.end(this);
-    else this.#wake();
+    else {
+      this.#isSettled = true;
+      this.#wake();
+    }
   };
 
   readonly #disposed = (): void => {
@@ -130,7 +145,7 @@ class Hold<K, V> {
 
   #releaseLater(): void {
     // An error is kept while a sibling may wait, or the sibling's end would have it tried again.
-    const isKept = (): boolean => this.#status === 'error' && !this.#isResting;
+    const isKept = (): boolean => this.#status === 'error' && this.#waiting.isDone(this);
     this.#after(() => (isKept() ? this.#releaseLater() : this.release()));
   }
 

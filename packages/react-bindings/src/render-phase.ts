@@ -3,6 +3,8 @@ import React from 'react';
 // React forbids updates to other components during a render. Caches change then all the same: in
 // `<Hydrate>`, in a hook that suspends, and in a component that calls `prefetch`.
 
+declare const process: { env: Record<string, string | undefined> };
+
 interface Internals {
   /** Set during a render by React 19. */
   readonly A?: unknown;

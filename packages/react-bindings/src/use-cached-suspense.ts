@@ -52,7 +52,10 @@ function interruption<K, V>(binding: Binding<K, V>): unknown {
   const { cache } = binding;
   const key = binding.key as K;
   const { status, error } = binding.entry();
-  if (status === 'error') return error;
+  if (status === 'error') {
+    holdOn(cache, key)?.thrown();
+    return error;
+  }
   const isStopped = status === 'empty' && (isDisposed(cache) || cache.options.load);
   // A mounted component hears when its key is loaded again, and needs no hold.
   if (isStopped && binding.notify) return new Promise(() => {});

@@ -27,6 +27,11 @@ class Waiting {
   readonly #done = new Set<Waiter>();
   #timer?: ReturnType<typeof setTimeout>;
 
+  /** Whether it is done waiting, and has yet to rest. */
+  isDone(waiter: Waiter): boolean {
+    return this.#done.has(waiter);
+  }
+
   begin(waiter: Waiter): void {
     clearTimeout(this.#timer);
     this.#done.delete(waiter);
