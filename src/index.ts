@@ -43,5 +43,5 @@ export type {
   MutationFunction,
   MutationOptions,
   MutationOutcome,
-} from './mutations/types.js';
+} from './api/mutation.js';
 export type { PagedLoaderOptions, Pages } from './pages/pages.js';

@@ -82,7 +82,8 @@ export function doubtLoads<K, V>(
 export function doubtFailure<K, V>(slot: Slot<K, V>): void {
   const { plan, readers } = slot.activity!;
   const status = (plan.error as { status?: unknown } | undefined)?.status;
-  if (readers && slot.phase === EMPTY && status !== 404 && status !== 410) tell(slot, { type: 'doubted' });
+  if (readers && slot.phase === EMPTY && status !== 404 && status !== 410)
+    tell(slot, { type: 'doubted' });
 }
 
 /** The cache was cleared. Without `reload`, its keys fall asleep and their callers are let go. */

@@ -6,7 +6,7 @@ import { homeOf } from '../scope/private.js';
 import { rootScope } from '../scope/root.js';
 import type { Core } from '../state/core.js';
 import { transact } from '../state/transaction.js';
-import type { MutationCallbacks, MutationOptions, MutationOutcome } from './types.js';
+import type { MutationCallbacks, MutationOptions, MutationOutcome } from '../api/mutation.js';
 
 type Waiting = Pick<MutationOptions<never, never>, 'awaitReloads'>;
 

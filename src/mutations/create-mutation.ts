@@ -6,7 +6,7 @@ import { homes } from '../scope/scope.js';
 import { planInvalidations } from './invalidations.js';
 import { checkMutation, MUTATION_RULES } from './rules.js';
 import { runMutation } from './run.js';
-import type { MutationFunction, MutationOptions } from './types.js';
+import type { MutationFunction, MutationOptions } from '../api/mutation.js';
 
 /** Each function that is a whole mutation, and not just the request of one, with its `meta`. */
 export const mutations: WeakMap<object, { readonly meta: unknown }> = /* @__PURE__ */ new WeakMap();

@@ -6,4 +6,4 @@ export { defineMutation, mutations } from './create-mutation.js';
 export { planInvalidations } from './invalidations.js';
 export { CALLBACK_RULES, checkMutation, MUTATION_RULES } from './rules.js';
 export { runMutation } from './run.js';
-export type { MutationRun } from './types.js';
+export type { MutationRun } from '../api/mutation.js';

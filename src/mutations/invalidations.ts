@@ -6,7 +6,7 @@ import { describe } from '../errors.js';
 import { identityOf } from '../keys/identity.js';
 import { partsOf } from '../store/select.js';
 import { runAll } from './steps.js';
-import type { CacheKeys, Invalidation } from './types.js';
+import type { CacheKeys, Invalidation } from '../api/mutation.js';
 
 /** The ways in which an array key can begin. Other keys have no prefix. */
 type Prefix<K> = K extends readonly [infer First, ...infer Rest]

@@ -1,4 +1,5 @@
 import type { Cache } from '../api/cache.js';
+import type { OptimisticLayer } from '../api/mutation.js';
 import { coreOf } from '../cache/cache.js';
 import { describe } from '../errors.js';
 import { catchUpAsking } from '../expiry/ageing.js';
@@ -10,13 +11,7 @@ import { locate } from '../store/trie.js';
 import { layerLog } from './layer-log.js';
 import { LayerStack, type Shown } from './layer-stack.js';
 
-/** A change that is shown but not confirmed. Only the first `commit` or `rollback` counts. */
-export interface OptimisticLayer<V = unknown> {
-  /** Writes `value`, or else the change. If its base is stale or has moved on, reloads instead. */
-  commit(value?: V): void;
-  /** Takes this change away, and leaves the others. */
-  rollback(): void;
-}
+export type { OptimisticLayer };
 
 /** The layer behind each handle, for the outbox. */
 export const layersBehind = /* @__PURE__ */ new WeakMap<object, unknown>();

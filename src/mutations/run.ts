@@ -7,7 +7,7 @@ import { planInvalidations } from './invalidations.js';
 import type { OptimisticLayer } from './optimistic.js';
 import { takeTurn, unsentError, type Turn } from './serial.js';
 import { runAll } from './steps.js';
-import type { MutationOptions, MutationOutcome } from './types.js';
+import type { MutationOptions, MutationOutcome } from '../api/mutation.js';
 
 /**
  * Runs one call of a mutation. `owner` stands for the mutation under `serial: true`.

@@ -122,7 +122,10 @@ it('awaitReloads keeps the hook pending until the screen has the new value', asy
   const cache = testCache({ load });
   cache.set('key', 'old');
   const { result, rendered } = showHook(() => {
-    const { mutate, status } = useCachedMutation(() => {}, { invalidates: [cache], awaitReloads: true });
+    const { mutate, status } = useCachedMutation(() => {}, {
+      invalidates: [cache],
+      awaitReloads: true,
+    });
     return { mutate, text: `${status} ${useCached(cache, 'key').value}` };
   });
   await change(() => result.current.mutate());
@@ -139,7 +142,9 @@ it.each([
   const failures = record(watchFailures(scope));
   const { result } = showHook(() => useCachedMutation(...define(throwing(refused))), 0, scope);
   await change(() => result.current.mutate('a', { onError() {} }));
-  expect(failures.values).toEqual([{ kind: 'mutation', input: 'a', error: refused, meta: 'toast' }]);
+  expect(failures.values).toEqual([
+    { kind: 'mutation', input: 'a', error: refused, meta: 'toast' },
+  ]);
 });
 
 it('serial holds across the renders of an inline function', async () => {

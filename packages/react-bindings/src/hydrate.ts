@@ -38,7 +38,10 @@ export function Hydrate({ state, children }: HydrateProps): ReactElement {
       scope,
       scoped: outer.scoped || isUnscoped,
       served: (cache, key) => served(cache, key) ?? outer.served?.(cache, key),
-      arriving: (cache, key) => delivery.arriving(cache, key) ?? outer.arriving?.(cache, key) ?? (!isCommitted && served(cache, key) ? cache.entry(key) : undefined),
+      arriving: (cache, key) =>
+        delivery.arriving(cache, key) ??
+        outer.arriving?.(cache, key) ??
+        (!isCommitted && served(cache, key) ? cache.entry(key) : undefined),
     };
     const commit = (): void => {
       isCommitted = true;

@@ -1,6 +1,13 @@
-import type { Cache } from '../api/cache.js';
-import type { Scope } from '../api/scope.js';
-import type { OptimisticLayer } from './optimistic.js';
+import type { Cache } from './cache.js';
+import type { Scope } from './scope.js';
+
+/** A change that is shown but not confirmed. Only the first `commit` or `rollback` counts. */
+export interface OptimisticLayer<V = unknown> {
+  /** Writes `value`, or else the change. If its base is stale or has moved on, reloads instead. */
+  commit(value?: V): void;
+  /** Takes this change away, and leaves the others. */
+  rollback(): void;
+}
 
 /** A cache of any key and value types. */
 type SomeCache = Pick<Cache, 'name' | 'count' | 'clear'>;
