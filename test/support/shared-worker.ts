@@ -9,7 +9,7 @@ setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 
 vi.resetModules();
 Reflect.deleteProperty(globalThis, Symbol.for('halflife.copies'));
-const globalsBefore = new Set(Object.getOwnPropertyNames(globalThis));
+const globalsBefore = Object.getOwnPropertyDescriptors(globalThis);
 
 afterAll(() => {
   vi.useRealTimers();
@@ -20,6 +20,10 @@ afterAll(() => {
   globalThis.localStorage?.clear();
   for (const name of Object.getOwnPropertyNames(globalThis)) {
     // Those with underscores are the tools' own.
-    if (!globalsBefore.has(name) && !name.startsWith('_')) Reflect.deleteProperty(globalThis, name);
+    if (name.startsWith('_')) continue;
+    // Undoing the mocks is not enough: a spy on a fake timer puts the fake one back.
+    if (Object.hasOwn(globalsBefore, name))
+      Reflect.defineProperty(globalThis, name, globalsBefore[name]!);
+    else Reflect.deleteProperty(globalThis, name);
   }
 });
