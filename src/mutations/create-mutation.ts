@@ -11,7 +11,7 @@ import type { MutationFunction, MutationOptions } from '../api/mutation.js';
 /** Each function that is a whole mutation, and not just the request of one, with its `meta`. */
 export const mutations: WeakMap<object, { readonly meta: unknown }> = /* @__PURE__ */ new WeakMap();
 
-const CALL_RULES: Rules = {
+export const CALL_RULES: Rules = {
   scope: ['rootScope or a scope made by createScope', (value) => homes.has(value as Scope)],
 };
 

@@ -19,7 +19,7 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
   },
   'halflife-cache/react': {
     values: `CacheScope Hydrate skip useCache useCacheEvents useCacheStats useCached useCachedMany
-      useCachedMutation useCachedPages useCachedSuspense useLoadCount useScope`,
+      useCachedMutation useCachedPages useCachedSuspense useLoadCount useOutbox useScope`,
     types: `CacheScopeProps CachedEntry CachedOptions HydrateProps Invalidation LiveStats Mutation
       MutationOptions PagedEntry ReadyEntry CachedMutation`,
   },
@@ -30,6 +30,11 @@ const PUBLIC: Record<string, { values: string; types: string }> = {
     types: 'PersistOptions Persistence SignOutOptions StorageAdapter',
   },
   'halflife-cache/share': { values: 'share', types: 'ShareOptions Sharing' },
+  'halflife-cache/outbox': {
+    values: 'createOutbox',
+    types: `Outbox OutboxError OutboxItem OutboxMutationOptions OutboxOptions OutboxStatus
+      SendContext`,
+  },
 };
 
 const pathOf = (entryPoint: string) => join(root, sourceOf(entryPoint));

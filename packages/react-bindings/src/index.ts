@@ -11,6 +11,7 @@ export { useCachedPages } from './use-cached-pages.js';
 export { useCachedSuspense } from './use-cached-suspense.js';
 export { useCached } from './use-cached.js';
 export { useLoadCount } from './use-load-count.js';
+export { useOutbox } from './use-outbox.js';
 
 export type { HydrateProps } from './hydrate.js';
 export type { Invalidation, MutationOptions } from 'halflife-cache';

@@ -30,8 +30,9 @@ const OUTER: Record<string, string[]> = {
   ssr: [...DOORS, 'wire', 'rxjs'],
   persist: [...DOORS, 'wire', 'rxjs', 'idb'],
   share: [...DOORS, 'wire', 'rxjs'],
-  bindings: [...DOORS, 'ssr', 'rxjs', 'react'],
-  inspector: [...DOORS, 'bindings', 'rxjs', 'react'],
+  outbox: [...DOORS, 'wire', 'rxjs'],
+  bindings: [...DOORS, 'ssr', 'outbox', 'rxjs', 'react'],
+  inspector: [...DOORS, 'bindings', 'outbox', 'rxjs', 'react'],
 };
 
 interface Import {
