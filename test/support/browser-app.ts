@@ -90,7 +90,7 @@ export function serveScripts(
   handle: Handler = (_request, response) => response.writeHead(404).end(),
 ): Promise<Server> {
   return listen(async (request, response) => {
-    const [, name, ending] = /^\/([\w-]+)\.(html|js)$/.exec(request.url!) ?? [];
+    const [, name, ending] = /^\/([\w-]+)\.(html|js)(\?|$)/.exec(request.url!) ?? [];
     if (!name) return handle(request, response);
     const [type, body] =
       ending === 'js'
