@@ -9,6 +9,7 @@ import type { Section } from './harness/section.js';
 import { browsing } from './sections/browsing.js';
 import { memory } from './sections/memory.js';
 import { operations } from './sections/operations.js';
+import { outbox } from './sections/outbox.js';
 import { persistence } from './sections/persistence.js';
 import { react } from './sections/react.js';
 import { reload } from './sections/reload.js';
@@ -26,6 +27,7 @@ const sections: Section[] = [
   trace,
   browsing,
   persistence,
+  outbox,
 ];
 
 function build(): void {

@@ -14,7 +14,7 @@ export default [
     [],
   ),
   bundleOf('SWR: useSWR', { [fileOf('swr')]: 'useSWR' }, []),
-  ...['react', 'ssr', 'persist', 'share', 'inspector'].map((entry) =>
+  ...['react', 'ssr', 'persist', 'share', 'outbox', 'inspector'].map((entry) =>
     bundleOf(`+ all of /${entry}`, { ...ours, [fileOf(`halflife-cache/${entry}`)]: '*' }, ['rxjs']),
   ),
 ];

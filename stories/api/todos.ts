@@ -2,6 +2,7 @@ import { Refusal, type ApiRequest, type Route } from './routing.ts';
 import type { Todo } from './types.ts';
 
 const maxTodos = 50;
+const maxAnswers = 100;
 const maxTitleLength = 80;
 
 function changeableTodo({ visit, id }: ApiRequest): Todo {
@@ -31,8 +32,20 @@ function tickTodo(request: ApiRequest): Todo {
   return Object.assign(changeableTodo(request), { done });
 }
 
+/** Applies a change once for each idempotency key, and gives a repeat the first answer. */
+function once(change: Route['answer']): Route['answer'] {
+  return (request) => {
+    const key = request.headers['idempotency-key'];
+    const { answers } = request.visit;
+    if (typeof key !== 'string') return change(request);
+    if (!answers.has(key)) answers.set(key, structuredClone(change(request)));
+    if (answers.size > maxAnswers) answers.delete(answers.keys().next().value!);
+    return answers.get(key);
+  };
+}
+
 export const todoRoutes: Route[] = [
   { method: 'GET', pattern: /^\/todos$/, answer: ({ visit }): Todo[] => visit.todos },
-  { method: 'POST', pattern: /^\/todos$/, answer: addTodo },
-  { method: 'PATCH', pattern: /^\/todos\/([^/]+)$/, answer: tickTodo },
+  { method: 'POST', pattern: /^\/todos$/, answer: once(addTodo) },
+  { method: 'PATCH', pattern: /^\/todos\/([^/]+)$/, answer: once(tickTodo) },
 ];

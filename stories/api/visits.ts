@@ -5,6 +5,8 @@ export interface Visit {
   todos: Todo[];
   /** When each token stops working, in epoch milliseconds. */
   tokens: Map<string, number>;
+  /** The answers to the latest changes that were applied, by idempotency key. */
+  answers: Map<string, unknown>;
   ticketsIssued: number;
   signedIn: boolean;
   /** The markets that were changed, by code. */
@@ -28,6 +30,7 @@ function newVisit(): Visit {
       todo('boots', 'Pack walking boots'),
     ],
     tokens: new Map(),
+    answers: new Map(),
     ticketsIssued: 0,
     signedIn: true,
     markets: new Map(),

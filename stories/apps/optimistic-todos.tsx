@@ -1,38 +1,14 @@
-import { createCache, optimistic } from 'halflife-cache';
+import { optimistic } from 'halflife-cache';
 import { useCached, useCachedMutation } from 'halflife-cache/react';
-import { useState, type ReactElement, type SubmitEvent } from 'react';
-import { apiOf } from '../api/client.js';
+import { useState, type ReactElement } from 'react';
 import type { Todo } from '../api/types.js';
-import {
-  Badge,
-  Button,
-  Card,
-  EntryBadge,
-  messageOf,
-  Notice,
-  Skeleton,
-  TextField,
-  useApi,
-} from '../kit/index.js';
-import './optimistic-todos.css';
-
-const todos = createCache({
-  name: 'todos',
-  load: (_list: 'trip', { scope, signal }) => apiOf(scope).json<Todo[]>('/todos', { signal }),
-  lifetime: 60_000,
-});
+import { Button, Card, EntryBadge, messageOf, Notice, Skeleton, useApi } from '../kit/index.js';
+import { NewTodo, TodoList, todos, withTodo } from './todo-parts.js';
 
 interface Change {
   todo: Todo;
   isNew?: boolean;
   extraLatency?: number;
-}
-
-/** Idempotent, so it is safe over a list that has the change already. */
-function withTodo(list: Todo[], todo: Todo): Todo[] {
-  return list.some(({ id }) => id === todo.id)
-    ? list.map((old) => (old.id === todo.id ? todo : old))
-    : [...list, todo];
 }
 
 function useSaveTodo(onRefusal: (message: string) => void): (change: Change) => void {
@@ -51,23 +27,6 @@ function useSaveTodo(onRefusal: (message: string) => void): (change: Change) => 
       onError: (error) => onRefusal(messageOf(error)),
     },
   ).mutate;
-}
-
-function NewTodo({ onAdd }: { onAdd(todo: Todo): void }): ReactElement {
-  const [title, setTitle] = useState('');
-  const submit = (event: SubmitEvent): void => {
-    event.preventDefault();
-    onAdd({ id: crypto.randomUUID(), title: title.trim(), done: false, locked: false });
-    setTitle('');
-  };
-  return (
-    <form className="todo-form" onSubmit={submit}>
-      <TextField label="New to-do" value={title} onChange={(e) => setTitle(e.target.value)} />
-      <Button type="submit" disabled={title.trim() === ''}>
-        Add
-      </Button>
-    </form>
-  );
 }
 
 export function OptimisticTodos({ stagger }: { stagger: number }): ReactElement {
@@ -101,21 +60,7 @@ export function OptimisticTodos({ stagger }: { stagger: number }): ReactElement 
       <NewTodo onAdd={(todo) => saveAll([{ todo, isNew: true }])} />
       {entry.status === 'loading' && <Skeleton label="Loading the list" lines={4} />}
       {entry.status === 'error' && <Notice tone="bad">{messageOf(entry.error)}</Notice>}
-      <ul className="todo-list">
-        {entry.value?.map((todo) => (
-          <li key={todo.id}>
-            <label className="kit-grow">
-              <input
-                type="checkbox"
-                checked={todo.done}
-                onChange={() => saveAll([{ todo: { ...todo, done: !todo.done } }])}
-              />
-              <span>{todo.title}</span>
-            </label>
-            {todo.locked && <Badge>Locked on the server</Badge>}
-          </li>
-        ))}
-      </ul>
+      <TodoList list={entry.value ?? []} onTick={(todo) => saveAll([{ todo }])} />
       {refusals.length > 0 && <Notice tone="bad">Rolled back: {refusals.join(' ')}</Notice>}
     </Card>
   );

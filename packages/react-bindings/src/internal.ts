@@ -2,6 +2,7 @@
 
 export * from '../../../src/addon/inspect.js';
 export * from '../../../src/addon/mutations.js';
+export * from '../../../src/addon/outboxes.js';
 export * from '../../../src/addon/tools.js';
 export * from '../../../src/addon/views.js';
 export { deliver } from '../../../src/ssr/hydrate.js';

@@ -10,6 +10,7 @@ import { useScope } from '../../scope.js';
 import { handleOf } from '../model/handle.js';
 import { Recorder } from '../model/recorder.js';
 import { useStyleSheet } from './hooks.js';
+import { Outboxes } from './outboxes.js';
 import { Panel } from './panel.js';
 
 interface FrameProps {
@@ -59,6 +60,7 @@ export function Frame({ mode, theme, defaultOpen }: FrameProps): ReactElement {
         <span className="hl-chevron" />
       </button>
       {open && <Panel key={handleOf(scope).id} scope={scope} recorder={recorder} />}
+      {open && <Outboxes scope={scope} />}
     </section>
   );
 }
