@@ -2,9 +2,9 @@ import { HttpError } from 'halflife-cache';
 import { createOutbox } from 'halflife-cache/outbox';
 import { of } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { answer, memoryStorage, pass, readyPage, useQuietClock, wordServer } from './support.js';
+import { answer, memoryStorage, pass, readyPage, withQuietClock, wordServer } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 const HOUR = 3_600_000;
 

@@ -3,9 +3,9 @@ import { of } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { structuredSample } from './samples/format-1-structured.js';
 import textSample from './samples/format-1.json';
-import { memoryStorage, pass, useQuietClock } from './support.js';
+import { memoryStorage, pass, withQuietClock } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 function open(records: [string, unknown][], structured: boolean, online = true) {
   const storage = memoryStorage(structured);

@@ -2,9 +2,9 @@ import { optimistic } from 'halflife-cache';
 import { createOutbox } from 'halflife-cache/outbox';
 import { NEVER, of } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { answer, memoryStorage, openPage, pass, readyPage, useQuietClock } from './support.js';
+import { answer, memoryStorage, openPage, pass, readyPage, withQuietClock } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 describe('an item', () => {
   it('is saved before it is sent, and removed after success', async () => {

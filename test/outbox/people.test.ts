@@ -1,8 +1,8 @@
 import { clearStorage, signOut } from 'halflife-cache/persist';
 import { describe, expect, it, vi } from 'vitest';
-import { pass, readyPage, useQuietClock } from './support.js';
+import { pass, readyPage, withQuietClock } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 describe('while nobody is signed in', () => {
   it('nothing is shown or sent, and calls reject', async () => {

@@ -1,9 +1,9 @@
 import { createScope, optimistic, rootScope, watchFailures } from 'halflife-cache';
 import { persist } from 'halflife-cache/persist';
 import { describe, expect, it, vi } from 'vitest';
-import { answer, memoryStorage, pass, readyPage, useQuietClock } from './support.js';
+import { answer, memoryStorage, pass, readyPage, withQuietClock } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 describe('the layers of unsent items', () => {
   it('show at the call, and again after a reload, with no load lost', async () => {

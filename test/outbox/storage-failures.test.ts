@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { answer, memoryStorage, openPage, pass, readyPage, useQuietClock } from './support.js';
+import { answer, memoryStorage, openPage, pass, readyPage, withQuietClock } from './support.js';
 
-useQuietClock();
+withQuietClock();
 
 const fail = () => Promise.reject(new Error('The disk is full'));
 const isItem = (word: string) => (record) => record[1]?.input === word;

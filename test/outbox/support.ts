@@ -4,7 +4,7 @@ import { BehaviorSubject } from 'rxjs';
 import { afterEach, beforeEach, onTestFinished, vi } from 'vitest';
 
 /** Fakes time, and keeps the outbox's warnings out of the report. Pages here have no channel. */
-export function useQuietClock() {
+export function withQuietClock() {
   beforeEach(() => {
     vi.useFakeTimers();
     vi.stubGlobal('BroadcastChannel', undefined);

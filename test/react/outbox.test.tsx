@@ -3,10 +3,10 @@ import { useCachedMutation, useOutbox } from 'halflife-cache/react';
 import { StrictMode } from 'react';
 import { renderToString } from 'react-dom/server';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { answer, pass, readyPage, useQuietClock } from '../outbox/support.js';
+import { answer, pass, readyPage, withQuietClock } from '../outbox/support.js';
 import { inspect, look, press, textsOf } from './inspector-support.js';
 
-useQuietClock();
+withQuietClock();
 afterEach(cleanup);
 
 const Count = ({ outbox }) => <p>{useOutbox(outbox).length}</p>;
