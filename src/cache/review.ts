@@ -6,7 +6,7 @@ import { decide, timedAt } from '../machine/review.js';
 import type { Activity } from '../state/activity.js';
 import { isWorker } from '../state/host.js';
 import { FRESH, STALE, type Slot } from '../state/slot.js';
-import { halfLifeOf, isAwake, isFresh, isLive, situationOf } from '../state/standing.js';
+import { halfLifeOf, isAwake, isFresh, isLive, isQuiet, situationOf } from '../state/standing.js';
 import { readClock } from '../store/clock.js';
 import { schedule } from '../store/queue.js';
 import { prune } from '../store/trie.js';
@@ -50,15 +50,16 @@ function advance<K, V>(slot: Slot<K, V>, activity: Activity<K, V>, now: number):
   if (now >= timedHalfLife(slot) && isFresh(slot, now)) refreshAtHalfLife(slot, now);
 
   if (activity.every !== undefined) planPolls(slot);
-  const situation = situationOf(slot, now);
-  if (decide(activity.plan, situation, now - slot.core.bornAt)[1]) drive(slot, situation);
-  else if (activity.load) abandonIfUnwanted(activity.load);
+  const situation = !isQuiet(slot, now) && situationOf(slot, now);
+  if (situation && decide(activity.plan, situation, now - slot.core.bornAt)[1]) {
+    drive(slot, situation);
+  } else if (activity.load) abandonIfUnwanted(activity.load);
   if (isWorker && activity.load)
     keepVigil(slot, activity.load.seenAt === undefined && activity.load);
 
   if (!activity.pins) return;
   const expiry = slot.phase < STALE && !isLive(slot) ? slot.expiresAt : Infinity;
-  const timed = slot.core.bornAt + timedAt(activity.plan, situation);
+  const timed = situation ? slot.core.bornAt + timedAt(activity.plan, situation) : Infinity;
   schedule(slot, Math.min(timedHalfLife(slot), expiry, timed > now ? timed : Infinity), now);
 }
 

@@ -47,6 +47,7 @@ export function drive<K, V>(
     live: false,
     ended: false,
     doubts: undefined,
+    timer: undefined,
     earlier: undefined,
     later: undefined,
   };

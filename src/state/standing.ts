@@ -1,5 +1,5 @@
 import type { Situation } from '../machine/events.js';
-import { isLoading } from '../machine/plan.js';
+import { IDLE, isLoading } from '../machine/plan.js';
 import type { Core } from './core.js';
 import { STALE, UNSTORED, type Slot } from './slot.js';
 
@@ -58,6 +58,12 @@ export function isAwake<K, V>(core: Core<K, V>): boolean {
 /** Whether optimistic layers hold back background reloads. A first load is never held back. */
 export function isBlocked<K, V>(slot: Slot<K, V>, now: number): boolean {
   return !!slot.activity?.overlay?.holding && isShown(slot, now);
+}
+
+/** Whether the machine has nothing to decide. Most writes, mounts and loads meet such a key. */
+export function isQuiet<K, V>(slot: Slot<K, V>, now: number): boolean {
+  const { plan, waiters, every, load, overlay } = slot.activity!;
+  return load ? !overlay : plan === IDLE && !waiters && !every && isFresh(slot, now);
 }
 
 /** What the loading machine needs to know of a slot that has an activity. */

@@ -3,7 +3,7 @@ import { isSameRecord } from '../keys/kinds.js';
 import { IDLE, isRetrying } from '../machine/plan.js';
 import { decide } from '../machine/review.js';
 import { STALE, type Slot } from '../state/slot.js';
-import { isFresh, isLive, isShown, situationOf } from '../state/standing.js';
+import { isFresh, isLive, isQuiet, isShown, situationOf } from '../state/standing.js';
 import { send } from '../state/transaction.js';
 
 /** The entry of a key that nothing is known about. */
@@ -47,7 +47,8 @@ function buildEntry<K, V>(slot: Slot<K, V>, now: number): Entry<V> {
     (activity.load
       ? !live
       : (isRetrying(plan) && !paused) ||
-        decide(plan, situationOf(slot, now), now - core.bornAt)[1] === 'start');
+        (!isQuiet(slot, now) &&
+          decide(plan, situationOf(slot, now), now - core.bornAt)[1] === 'start'));
   // A key with nothing to show hides its error once a new round of attempts is owed.
   const failed = plan.gaveUp && (ready || (plan.kind !== 'due' && plan.kind !== 'waiting'));
   // A watched key with nothing to show is loading even while the load waits for the page.
