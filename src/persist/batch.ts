@@ -88,6 +88,7 @@ export async function saveJobs(
   refuse: (jobs: Job[], error: unknown) => void,
 ): Promise<unknown[]> {
   let errors: unknown[] = [];
+  let hasRefused = false;
   let refusals = 0;
 
   async function attempt(some: Job[], lastError?: unknown): Promise<void> {
@@ -114,12 +115,13 @@ export async function saveJobs(
           [],
           some.flatMap((job) => job.outdated),
         );
-        refusals += isCloneError(lastError) ? 0.01 : 1;
+        hasRefused = true;
+        if (!isCloneError(lastError)) refusals++;
         refuse(some, isCloneError(lastError) ? lastError : error);
       }
     }
   }
 
   await attempt(jobs);
-  return refusals ? [] : errors;
+  return hasRefused ? [] : errors;
 }

@@ -39,18 +39,26 @@ export class Early {
     const { id, key, stamp } = fact;
     const edit = this.#next?.[0] === spot && this.#next[1];
     this.#next = undefined;
-    if (change === 'invalidate') this.note(fact.invalidated!, fact);
+    if (change === 'invalidate') this.#note(fact.invalidated!, fact);
     else if (edit && !(this.#made.has(fact) && stamp >= this.#start)) {
       const edits = this.provisional.get(id)?.edits ?? [];
       edits.push(edit);
       this.provisional.set(id, { key, edits, stamp, value: parcelAt(spot)?.value });
       return (fact.isLocal = true);
-    } else this.note(fact, fact);
+    } else this.#note(fact, fact);
     if (change !== 'invalidate' || !hasValue(spot)) this.provisional.delete(id);
     return false;
   }
 
-  note(change: Dated, due?: Fact | Rule): void {
+  /** Notes a bulk call, which ends the edits whose values it removes. */
+  noteRule(rule: Rule, spots: Spot[], isMarked: boolean): void {
+    const { cache, replica } = this.#site;
+    this.#note(rule.change, isMarked ? rule : undefined);
+    if (rule.kind === 'invalidate' && cache.options.load) return;
+    for (const spot of spots) this.provisional.delete(replica.held.get(spot)?.id as string);
+  }
+
+  #note(change: Dated, due?: Fact | Rule): void {
     this.#made.delete(change);
     this.#made.set(change, due);
   }

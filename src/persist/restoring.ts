@@ -3,7 +3,7 @@ import { errorOf } from '../wire/attach.js';
 import { deletes, rulesOver, type Rule, type SetChange } from '../wire/changes.js';
 import { merge, mergeRule } from '../wire/merge.js';
 import { compare } from '../wire/stamps.js';
-import type { Found } from './reading.js';
+import type { Found } from './items.js';
 import { recordId, type Site } from './site.js';
 
 /** How many markers are kept for writes that may yet arrive, beside those that are needed. */
@@ -17,6 +17,8 @@ export function restoreAll(site: Site, found: Found[], calls: Rule[], loads: boo
   const { replica, isStopped } = site;
   const byKey = new Map<string, Found[]>();
   const byRule = new Map<Rule, Found>();
+  // A record of the first release counts from `updatedAt`, which an erasure may have followed.
+  for (const { change } of found) change.stamp = Math.max(change.stamp, site.place.erasedAt + 1);
   // Oldest first, so that it is the oldest that a limit evicts.
   found.sort((one, other) => compare(one.change, other.change) || one.version - other.version);
   for (const item of found) {
@@ -46,7 +48,10 @@ export function restoreAll(site: Site, found: Found[], calls: Rule[], loads: boo
     if (isOlder) {
       if (!isWanted) return true;
       entry.value = site.migrate?.(entry.value, item.version, key);
-      if (entry.value === undefined) return !!site.keep(id)!;
+      if (entry.value === undefined) {
+        site.keep(id);
+        return false;
+      }
       if (typeof Object(entry.value).then === 'function') {
         throw errorOf(site.cache, 'migrate must return the value, not a promise');
       }

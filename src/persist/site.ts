@@ -28,8 +28,6 @@ export interface Site {
   readonly leftovers: Map<string, Map<string, number | undefined>>;
   /** The ids of records of a newer format, which only a clear may touch. */
   readonly spared: Set<string>;
-  /** Whether the records have been read. */
-  isRead?: boolean;
   isStopped?: boolean;
   keep(due: Due): void;
   report(error: unknown, about?: Spot): void;

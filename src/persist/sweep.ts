@@ -1,16 +1,17 @@
 import { isVoid, known } from '../wire/mark.js';
 import { ROOT } from '../wire/shelf.js';
 import { EVERY_LANE } from '../wire/storages.js';
-import { headOf } from './records.js';
+import { ERASED_ID, headOf } from './records.js';
 import type { Site } from './site.js';
 
 /**
- * Removes what another tab's sign-out has made void, for every cache of a storage. That tab may not
- * know this storage, and this one may have saved more before it heard.
+ * Removes what a sign-out has made void, for every cache of a storage. The tab that signed out may
+ * not have known this storage or lived to erase it, and this one may have saved more before it heard.
  */
-export async function sweepVoid({ place, shelf }: Site): Promise<void> {
-  if (place.sweptFor === known.mark.at) return;
-  place.sweptFor = known.mark.at;
+export async function sweepVoid({ place, shelf }: Site, isBelated?: boolean): Promise<void> {
+  const { at } = known.mark;
+  if (place.sweptFor === at) return;
+  place.sweptFor = at;
   await place.enqueue(EVERY_LANE, async () => {
     const ids: string[] = [];
     await shelf.read(ROOT, (items) => {
@@ -24,5 +25,7 @@ export async function sweepVoid({ place, shelf }: Site): Promise<void> {
       }
     });
     while (ids.length) await shelf.write([], ids.splice(0, 1000));
+    // So that later visits need not look again.
+    if (isBelated && place.erasedAt < at) await shelf.write([[ERASED_ID, String(at)]], []);
   });
 }

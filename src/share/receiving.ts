@@ -41,7 +41,7 @@ export function act(host: Host, turns: Turns, message: Message): string[] {
       if (!fact) doubts.push(change.key);
       else if (change.type === 'set' && change.live) turns.follow(fact).catch(fail);
     });
-    replica.saver?.rebase();
+    replica.saver?.reader.early?.rebase();
   }
 
   const isBefore = isFromBefore(message.mark);

@@ -140,7 +140,6 @@ export function startSession(replica: Replica, group: string, givenVersion?: num
       flush();
       peers().sleep();
     } else if (sleptBy) {
-      currentMark();
       peers().locks?.wake();
       // A frozen page is still sent messages, but one in the back/forward cache may not be.
       host.joined = join(sleptBy === 'pagehide');

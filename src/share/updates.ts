@@ -74,7 +74,7 @@ export function updaterOf(host: Host): (key: unknown, edit: Edit) => Promise<unk
   ): Promise<Call[]> {
     // A page that has slept has yet to hear what it missed.
     await host.joined;
-    const saver = replica.saver?.isAbsent ? undefined : replica.saver;
+    const saver = replica.saver?.reader.isAbsent ? undefined : replica.saver;
     const isCaughtUp = await host.catchUp(saver ? undefined : PATIENCE);
     // Every update that resolved is in storage, so no tab has to answer.
     if (!(saver ? await saver.read(fact) : isCaughtUp)) {

@@ -75,5 +75,5 @@ export function encodeKeyParts(parts: unknown): string {
 
 /** Reads a key or a prefix. Throws if it has far more parts than its text could spell out. */
 export function decodeKey(text: string): unknown {
-  return checkSize(decode(text), 1000 + 10 * text.length);
+  return checkSize(decode(text), Math.min(1000 + 10 * text.length, 100_000));
 }

@@ -10,17 +10,22 @@ import type { News } from './sign-outs.js';
 export interface Saver {
   /** Settles when the records are back, or given up on; `undefined` from then on. */
   restoring: Promise<void> | undefined;
-  /** The page has no such storage. */
-  isAbsent?: boolean;
+  readonly reader: {
+    /** The page has no such storage. */
+    readonly isAbsent: boolean;
+    /** Looks after this tab's changes until the records have been read. */
+    readonly early?: {
+      updating(spot: Spot, fn: (current: unknown) => unknown): void;
+      /** True if the change must wait for the key's record. */
+      defers(fact: Fact, spot: Spot, change: Change): boolean;
+      /** Changes from outside have come in, which such a change may now build on. */
+      rebase(): void;
+    };
+  };
   /** A change cannot be saved, which the next `flush` is to say. */
-  isIncomplete?: boolean;
+  hasMissed?: boolean;
   /** The fact of a key whose change is yet to be saved. */
   unsaved(id: string): Fact | undefined;
-  updating(spot: Spot, fn: (current: unknown) => unknown): void;
-  /** True if a change of this tab's must wait for the key's record. */
-  defers(fact: Fact, spot: Spot, change: Change): boolean;
-  /** Changes from outside have come in, which such a change may now build on. */
-  rebase(): void;
   /** A key's record is behind the cache. */
   keep(fact: Fact): void;
   /** A bulk call is made. True if the records that it matches need not be written again. */

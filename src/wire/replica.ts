@@ -36,8 +36,6 @@ export class Replica extends Ledger implements Follower, Link {
   saver?: Saver;
   sharer?: Sharer;
   readonly clock: Clock = new Clock();
-  /** Records until this stamp were erased, so a value that comes later must pass it. */
-  floor = -1;
   /** The spot whose next change came from outside, and so is not this tab's news. */
   quiet: Spot | undefined;
   /** When each load was asked for, and when its loader was called: `Infinity` until it is. */
@@ -46,6 +44,7 @@ export class Replica extends Ledger implements Follower, Link {
   readonly #leave: (() => void)[];
   /** The bulk call under way, and how many of its spots it has changed. */
   #strike: { rule: Rule; spots: Spot[]; done: number; isSaved?: boolean } | undefined;
+  #floor = -1;
   #heardClear = 0;
   #scopeClears: number;
 
@@ -91,6 +90,11 @@ export class Replica extends Ledger implements Follower, Link {
     );
   }
 
+  /** Records until this stamp were erased, so a value that comes later must pass it. */
+  raiseFloor(stamp: number): void {
+    this.clock.observe((this.#floor = Math.max(this.#floor, stamp)));
+  }
+
   timesOf(flight: Flight): [asked: number, begun: number] {
     return this.#flights.get(flight) ?? [Infinity, stampOf(flight.startedAt)];
   }
@@ -103,7 +107,7 @@ export class Replica extends Ledger implements Follower, Link {
       key,
       'server',
     );
-    this.saver?.rebase();
+    this.saver?.reader.early?.rebase();
     return !!fact?.spot && !compare(fact, dated);
   }
 
@@ -128,7 +132,7 @@ export class Replica extends Ledger implements Follower, Link {
   }
 
   updating(spot: Spot, fn: (current: unknown) => unknown): void {
-    this.saver?.updating(spot, fn);
+    this.saver?.reader.early?.updating(spot, fn);
   }
 
   bulk(kind: Removal, filter: Parts, spots: Spot[]): void {
@@ -223,7 +227,7 @@ export class Replica extends Ledger implements Follower, Link {
   }
 
   #stampAt({ updatedAt }: Parcel): number {
-    return Math.max(stampOf(Math.min(updatedAt, Date.now())), this.floor + 1, this.lastClear + 1);
+    return Math.max(stampOf(Math.min(updatedAt, Date.now())), this.#floor + 1, this.lastClear + 1);
   }
 
   /** Dates a change that this tab has made, now or at `stamp`. */
@@ -233,7 +237,7 @@ export class Replica extends Ledger implements Follower, Link {
     try {
       fact = this.held.get(spot) ?? this.factOf(spot.key);
     } catch (error) {
-      if (saver) saver.isIncomplete = true;
+      if (saver) saver.hasMissed = true;
       return reportError(this.cache, sharer ? 'share' : 'storage', error, spot);
     }
     const dated = stamp ? { stamp, since: Math.min(stamp, this.since) } : this.#now();
@@ -241,10 +245,10 @@ export class Replica extends Ledger implements Follower, Link {
     const isInvalidation = change === 'invalidate';
     this.file(fact, spot);
     if (isInvalidation) fact.invalidated = dated;
-    if (saver?.defers(fact, spot, change)) return;
+    if (saver?.reader.early?.defers(fact, spot, change)) return;
     if (change === 'load' && flight && !flight.live) {
       // A load counts from when it began, so that it loses to any write made while it ran.
-      dated.stamp = Math.max(this.timesOf(flight)[1], fact.stamp + 1, this.floor + 1);
+      dated.stamp = Math.max(this.timesOf(flight)[1], fact.stamp + 1, this.#floor + 1);
     }
     this.clock.observe(dated.stamp);
     if (!isInvalidation) {
@@ -272,7 +276,8 @@ export class Replica extends Ledger implements Follower, Link {
     this.mark = at;
     this.lastClear = Math.max(this.lastClear, at);
     this.since = Math.max(this.since, at);
-    this.clock.observe(Math.max(this.since, unsent));
+    this.clock.observe(this.since);
+    this.raiseFloor(unsent);
   }
 
   #hear(news: News): void {
@@ -283,6 +288,7 @@ export class Replica extends Ledger implements Follower, Link {
       this.cache.clear({ reload: kind !== 'signOut' });
     }
     this.#adoptMark();
+    this.raiseFloor(news.erasedAt ?? 0);
     this.saver?.hear(news);
     this.sharer?.hear(news);
   }

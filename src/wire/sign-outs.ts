@@ -3,7 +3,7 @@ import { transact } from '../addon/tools.js';
 import { rootScope } from '../index.js';
 import { isMark, known, readMark, writeMark, type Mark } from './mark.js';
 import { isStamp, newId, stampOf } from './stamps.js';
-import { openChannel, postOnce, WeakList } from './page.js';
+import { onPage, openChannel, postOnce, WAKES, WeakList } from './page.js';
 
 /** What a tab learns of sign-outs. */
 export interface News {
@@ -28,7 +28,7 @@ export const PAGE: string = /* @__PURE__ */ newId();
 const startedAt = /* @__PURE__ */ Date.now();
 const listeners = /* @__PURE__ */ new WeakList<Listener>();
 const kept = /* @__PURE__ */ new Set<Listener>();
-let channel: BroadcastChannel | undefined;
+let stopListening: (() => void) | undefined;
 
 /**
  * Makes this tab obey sign-outs, and calls `listener` once the mark has moved. A weak one lasts
@@ -38,13 +38,24 @@ export function onSignOut(listener: Listener, isWeak?: boolean): () => void {
   currentMark();
   listeners.add(listener);
   if (!isWeak) kept.add(listener);
-  if (typeof BroadcastChannel === 'function') channel ??= openChannel(CHANNEL, receive);
+  stopListening ??= listen();
   return () => {
     listeners.delete(listener);
     kept.delete(listener);
     if (listeners.items().length) return;
+    stopListening?.();
+    stopListening = undefined;
+  };
+}
+
+function listen(): () => void {
+  const channel =
+    typeof BroadcastChannel === 'function' ? openChannel(CHANNEL, receive) : undefined;
+  // A page that comes back from the back/forward cache may have missed the news.
+  const unlisten = onPage([...WAKES, 'visibilitychange'], currentMark);
+  return () => {
     channel?.close();
-    channel = undefined;
+    unlisten();
   };
 }
 
@@ -90,13 +101,13 @@ function adopt(mark: Mark, remote: boolean, isOld?: boolean): void {
   if (!rose('at') && !rose('unsent')) return;
   const kind = isOld ? 'known' : !rose('at') ? 'storage' : rose('strict') ? 'signOut' : 'clear';
   known.mark = { at: latest('at'), strict: latest('strict'), unsent: latest('unsent') };
-  if (!isOld && rose('at')) noteSignOut();
   // One step, so that every listener has heard before any watcher does.
   transact(() => {
     if (kind === 'signOut') {
       rootScope.clear({ reload: false });
       known.clears = scopeClears(rootScope).clears;
     }
+    if (!isOld && rose('at')) noteSignOut();
     tell({ kind, remote, keepUnsent: !rose('unsent') });
   });
 }

@@ -259,6 +259,22 @@ describe('after an erasure', () => {
   });
 });
 
+describe('a page that leaves', () => {
+  it('keeps a write that follows a clear, though it lives to make only its first calls', async () => {
+    const fire = stubWindow();
+    const storage = memoryStorage();
+    const { cache } = await openPage(storage);
+    const { clear } = storage;
+    storage.clear = (prefix) => clear(prefix).then(() => new Promise(() => {}));
+    fire('pagehide');
+    await settle();
+    cache.clear();
+    cache.set('a', 1);
+    await settle();
+    expect(storage.count).toBe(1);
+  });
+});
+
 describe('a clear that fails, and is made later', () => {
   it('leaves what another tab has saved since', async () => {
     const { items, save, found } = disk();

@@ -24,6 +24,7 @@ export function originOfApps({ hasLocalStorage = true } = {}) {
     const app = {
       ...library,
       storage,
+      fire: (type: string) => client.window.dispatchEvent(new Event(type)),
       /** Makes a cache, as code that is imported only now does. */
       async use({ persists = true, shares = true, version = 1, ...options } = {}) {
         origin.enter(client);

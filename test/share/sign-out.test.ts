@@ -73,6 +73,25 @@ describe.each(['signOut', 'signOutAsReleased'])('after %s', (signOut) => {
     },
   );
 
+  it('a page that comes back from the back/forward cache reads the mark', async () => {
+    const { a, b, cache } = await signedIn({}, { shares: false });
+    b.pause();
+    await a[signOut]();
+    b.fire('pageshow');
+    expect(cache.count).toBe(0);
+  });
+
+  it('a storage that was not erased is swept when next used, for every cache', async () => {
+    const { open, a, b, found, diskText } = await signedIn();
+    for (const app of [a, b]) app.rootScope.caches()[0].dispose();
+    const stranger = await open();
+    stranger.rootScope.clear();
+    await (signOut === 'signOut' ? stranger.signOut() : stranger.clearStorage());
+    expect(diskText()).toContain('of ann');
+    await found({ name: 'other' });
+    expect(diskText()).not.toContain('of ann');
+  });
+
   it('in a page with no cache, nothing is left or saved again', async () => {
     const { open, cache, diskText } = await signedIn();
     await (await open())[signOut]();

@@ -36,7 +36,11 @@ export interface Findings {
 }
 
 /** Reads a cache's items, or those that bear on one key. Corrupt ones are reported and removed. */
-export async function readItems(site: Site, only?: Fact): Promise<Findings> {
+export async function readItems(
+  site: Site,
+  only: Fact | undefined,
+  isFirst: boolean,
+): Promise<Findings> {
   const { cache, storage, shelf, version } = site;
   const findings: Findings = { found: [], newer: [], erasedAt: -1 };
   let spared = 0;
@@ -83,7 +87,7 @@ export async function readItems(site: Site, only?: Fact): Promise<Findings> {
   ]);
   if (isText(erased) && isStamp(+erased)) findings.erasedAt = +erased;
   spared += findings.newer.length;
-  if (spared && !site.isRead) {
+  if (spared && isFirst) {
     site.report(
       errorOf(cache, `${spared} records of a newer format or version were left as they are`),
     );
