@@ -17,6 +17,8 @@ export interface Comparison {
   peers: Record<string, Target | null>;
   /** Entries or components, if not the section's usual number. */
   count?: number;
+  /** Timed once in each of many new processes. */
+  isCold?: boolean;
 }
 
 /** How to write one kind of cost. */
@@ -83,7 +85,7 @@ export function compareTimes(
   return compare(run, { ...plan, quantity: time }, async (row) => {
     const input = row.count ?? plan.count;
     const entrants = contendersOf(row).map((contender) => ({ contender, input }));
-    const timings = await race(run, { ...plan, row: row.name, entrants });
+    const timings = await race(run, { ...plan, row: row.name, entrants, isCold: row.isCold });
     return timings.map(({ samples }) => samples);
   });
 }

@@ -3,13 +3,16 @@ import type { Section } from '../harness/section.js';
 import { floor, swr, tanstack } from '../workloads/contenders.js';
 
 const peers = { [tanstack]: { timesAsFast: 3 }, [swr]: null, [floor]: { atMost: 2 } };
+const noTargets = { [tanstack]: null, [swr]: null, [floor]: null };
 
 const rows: Comparison[] = [
   {
     name: 'first-mount',
-    work: 'Mount 5,000 components, on keys never mounted',
-    peers: { [tanstack]: null, [swr]: null, [floor]: null },
+    work: 'Mount 5,000 components, first in a new page',
+    peers: noTargets,
+    isCold: true,
   },
+  { name: 'new-keys', work: 'Mount 5,000 components, on keys never mounted', peers: noTargets },
   { name: 'mount', work: 'Mount 5,000 components, on keys mounted before', peers },
   { name: 'update', work: 'Update all of 5,000 components', peers },
 ];

@@ -89,7 +89,6 @@ function forEachBinding(steps: (list: List) => Pick<Trial, 'prepare' | 'run'>): 
       contender,
       (count: number): Trial => {
         const list = new List(createBinding(count), count);
-        list.mount();
         return { operations: 1, expected: count, verify: () => list.verify(), ...steps(list) };
       },
     ]),
@@ -107,13 +106,17 @@ function mounts(prepare: (list: List) => Promise<unknown>): Trials {
 }
 
 export default trialRunner({
-  'first-mount': mounts((list) => list.unmount().then(() => list.takeNewKeys())),
+  'first-mount': mounts(nextTask),
+  'new-keys': mounts((list) => list.unmount().then(() => list.takeNewKeys())),
   mount: mounts((list) => list.unmount()),
-  update: forEachBinding((list) => ({
-    prepare: () => list.makeNewItems(),
-    run() {
-      list.write();
-      return list.committed();
-    },
-  })),
+  update: forEachBinding((list) => {
+    list.mount();
+    return {
+      prepare: () => list.makeNewItems(),
+      run() {
+        list.write();
+        return list.committed();
+      },
+    };
+  }),
 });
