@@ -48,6 +48,7 @@ function TwoTabs({ lifetime, latency }: Args): ReactElement {
       notes={[
         `Both show the same value, and the server sees one request every ${lifetime / 2} s. Close the tab that asks: the other takes over.`,
         'Type a note, or add seats in both at once. `update` is atomic, so none is lost.',
+        'Sign out in either. `signOut` empties both, and neither asks the server until you sign in.',
         'The inspector is a third peer. Delete an entry there, and it goes from both tabs.',
       ]}
       latency={latency}
@@ -79,5 +80,14 @@ export const SharedBetweenTabs: StoryObj<Args> = {
     });
     for (const tab of tabs) tab.getByText('Add 10 seats').click();
     await waitFor(() => expect(shown('Seats')).toEqual(['20', '20']));
+
+    const [first, second] = tabs as [(typeof tabs)[0], (typeof tabs)[0]];
+    first.getByText('Sign out').click();
+    await first.findByText('Signed out in this tab.');
+    await second.findByText('Signed out in another tab.');
+    await expect([...shown('Seats'), ...shown('From request')]).toEqual(['0', '0', '…', '…']);
+
+    second.getByText('Sign in').click();
+    await waitFor(() => expect(shown('From request').join()).toMatch(/^(No\. \d+),\1$/));
   },
 };
