@@ -15,6 +15,7 @@ import { react } from './sections/react.js';
 import { reload } from './sections/reload.js';
 import { scaling } from './sections/scaling.js';
 import { size } from './sections/size.js';
+import { tabs } from './sections/tabs.js';
 import { trace } from './sections/trace.js';
 
 const sections: Section[] = [
@@ -27,6 +28,7 @@ const sections: Section[] = [
   trace,
   browsing,
   persistence,
+  tabs,
   outbox,
 ];
 

@@ -41,6 +41,11 @@ export class Lab {
     }
   }
 
+  /** The text of a workload's bundle, for a section that opens pages of its own. */
+  scriptOf(workload: string, baseline?: Baseline): string {
+    return readFileSync(this.#bundle(`workloads/${workload}`, 'Chromium', baseline), 'utf8');
+  }
+
   /** The runtime's name and version. */
   async describe(runtime: Runtime): Promise<string> {
     const version = runtime === 'Node' ? process.versions.node : (await this.#chromium()).version();
