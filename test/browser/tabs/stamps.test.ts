@@ -5,7 +5,6 @@ import {
   eventually,
   expectEntries,
   save,
-  start,
   STORAGES,
   withSites,
 } from './site.js';
