@@ -24,11 +24,16 @@ export function jobOf(site: Site, due: Due): Job {
   const { mark } = replica;
   const job: Job = { due, records: [], removals: [], outdated: [] };
   const { records, removals, outdated } = job;
+  // Only a tab that hears of clears can say which it knew of.
+  const sinceOf = (change: Change): number | undefined => replica.sharer && change.since;
   const addMarker = (name: string, change: Change): void => {
     if (!shelf.stamped || change.stamp <= site.place.erasedAt) return;
     const id = markerId(site, name);
     const own = stampedId(id, change.stamp);
-    records.push([own, JSON.stringify({ format: FORMAT, mark, ...change })]);
+    records.push([
+      own,
+      JSON.stringify({ format: FORMAT, mark, ...change, since: sinceOf(change) }),
+    ]);
     removals.push([id, own]);
   };
   if (isText(due)) removals.push(due);
@@ -42,8 +47,7 @@ export function jobOf(site: Site, due: Due): Job {
       for (const change of replica.changesOf(due)) {
         if (change.type !== 'set') addMarker(due.id + change.type, change);
         else if (stamp > site.place.erasedAt && matches(site.filter, due.key, change.entry)) {
-          // Only a tab that hears of clears can say which it knew of.
-          const since = replica.sharer && change.since;
+          const since = sinceOf(change);
           const made = {
             format: FORMAT,
             version,

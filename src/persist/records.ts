@@ -68,7 +68,9 @@ export function changeOf(head: Head, isFromText: boolean, isMarker: boolean): Ch
       if (entry[time] === null) entry[time] = Infinity;
     }
   }
-  const change = isMarker ? head : { type: 'set', key, stamp, since, by: by ?? '', entry };
+  const change = isMarker
+    ? { ...head, since }
+    : { type: 'set', key, stamp, since, by: by ?? '', entry };
   const isSound =
     format === FORMAT &&
     isStamp(mark) &&

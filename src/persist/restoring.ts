@@ -23,11 +23,11 @@ export function restoreAll(site: Site, found: Found[], calls: Rule[], loads: boo
   found.sort((one, other) => compare(one.change, other.change) || one.version - other.version);
   for (const item of found) {
     const { rule, keyId, change } = item;
-    change.since = Math.max(
-      item.version < site.version ? change.stamp : change.since,
-      replica.mark,
-    );
-    if (rule) {
+    // Only a tab on the same channel could have heard of the clears that this one knows of.
+    const isPeers = replica.sharer && item.version >= site.version;
+    change.since = Math.max(isPeers ? change.since : change.stamp, replica.mark);
+    if (change.since < replica.lastClear) site.keep(item.id);
+    else if (rule) {
       byRule.set(rule, item);
       if (!isStopped) mergeRule(replica, rule, true);
     } else {

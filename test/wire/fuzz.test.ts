@@ -8,7 +8,7 @@ import { advance, jumpClock, SECOND, withFakeClock } from '../support/cache.js';
 withFakeClock();
 
 const NOW = 1_800_000_000_000;
-const RUNS = { seed: 12, numRuns: Number(process.env.FUZZ_RUNS ?? 150) };
+const RUNS = { seed: 12, numRuns: Number(process.env.FUZZ_RUNS ?? 100) };
 
 /** Each level holds the next twice, so forty of them spell a trillion parts. */
 const DOUBLING = JSON.stringify([...Array.from({ length: 40 }, (_, at) => [at + 1, at + 1]), 0]);

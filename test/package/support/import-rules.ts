@@ -28,7 +28,7 @@ const DOORS = ['index', 'addon'];
 const OUTER: Record<string, string[]> = {
   wire: [...DOORS, 'devalue'],
   ssr: [...DOORS, 'wire', 'rxjs'],
-  persist: [...DOORS, 'wire', 'rxjs', 'idb'],
+  persist: [...DOORS, 'wire', 'rxjs'],
   share: [...DOORS, 'wire', 'rxjs'],
   outbox: [...DOORS, 'wire', 'rxjs'],
   bindings: [...DOORS, 'ssr', 'outbox', 'rxjs', 'react'],
