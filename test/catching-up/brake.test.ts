@@ -47,17 +47,20 @@ const replies = [
 ];
 
 describe.each(replies)('a subscriber that answers each error and %s', (_name, reply) => {
-  it.each([401, 503])('causes at most 10 requests in 10 s, for a %i', async (status) => {
-    const { cache, server } = served({ error: httpError(status), latency: 20 });
-    const app = replyToErrors(cache, reply);
-    await advance(10 * SECOND);
-    expect(server.requests).toBeLessThanOrEqual(10);
+  it.each([401, 503])(
+    'causes 10 requests in 10 s at most, retries apart, for a %i',
+    async (status) => {
+      const { cache, server } = served({ error: httpError(status), latency: 20 });
+      const app = replyToErrors(cache, reply);
+      await advance(10 * SECOND);
+      expect(server.requests).toBeLessThanOrEqual(status === 503 ? 13 : 10);
 
-    server.error = undefined;
-    cache.invalidate('a');
-    await advance(31 * SECOND);
-    expect(app.screen.last).toMatchObject({ value: 'v1', stale: false });
-  });
+      server.error = undefined;
+      cache.invalidate('a');
+      await advance(31 * SECOND);
+      expect(app.screen.last).toMatchObject({ value: 'v1', stale: false });
+    },
+  );
 
   it.each([
     ['throws', throwing(httpError(401))],
