@@ -97,6 +97,7 @@ it('a mutation from before a sign-out wakes no key, and one from after it does',
   expect(server.times).toHaveLength(2);
 });
 
+// React 19.2 does not look at a store again on a reveal. Later releases do, and pass this unaided.
 describe.skipIf(!React.Activity).each(readingHooks)('%s in a hidden Activity', (_, useHook) => {
   it.each([['visible'], ['hidden']])('loses a cleared value, from %s', async (mode) => {
     const { cache } = served({}, () => MINUTE);

@@ -1,8 +1,8 @@
 import { rootScope } from 'halflife-cache';
 import { CacheScope, useCached, useCachedSuspense } from 'halflife-cache/react';
-import { Suspense } from 'react';
+import { lazy, Suspense } from 'react';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { MINUTE, SECOND } from '../support/cache';
+import { deferred, MINUTE, SECOND } from '../support/cache';
 import {
   Boundary,
   change,
@@ -207,11 +207,33 @@ describe('abandoned renders', () => {
     await change(() => rootScope[call]());
     expect(server.times).toHaveLength(10);
   });
-
-  it('do not keep a later mount from being the first watcher', async () => {
-    const { cache, server, page } = await abandoned({ refreshOnMount: true });
-    await pass(10 * SECOND);
-    await page.update(<Page cache={cache} id={0} />);
-    expect([page.text(), server.times.length]).toEqual(['v1', 11]);
-  });
 });
+
+it('a render that React abandoned before its key failed leaves a later mount to try again', async () => {
+  const { cache, server } = failing();
+  const page = await show(<Page cache={cache} />);
+  await page.update(null);
+  await pass(10 * SECOND);
+  server.error = undefined;
+  await page.update(<Page cache={cache} />);
+  await pass(20);
+  expect(page.text()).toBe('v2');
+});
+
+it.each([{ refreshOnMount: true }, { enabled: false }])(
+  'a commit that something else delays makes no second request (%j)',
+  async (options) => {
+    const { cache, server } = served(options);
+    const code = deferred();
+    const Lazy = lazy(() => code.promise);
+    const page = await show(
+      <Suspense>
+        <Reader useHook={useCachedSuspense} cache={cache} />
+        <Lazy />
+      </Suspense>,
+    );
+    await live(5 * SECOND, 500);
+    await change(() => code.resolve({ default: () => '!' }));
+    expect([page.text(), server.times]).toEqual(['v1!', [0]]);
+  },
+);

@@ -26,7 +26,7 @@ const holds = /* @__PURE__ */ new WeakMap<object, unknown>();
  *     hold        wake React      finds the value   release (or 30 s after waking)
  *
  * With no commit, the render has probably thrown or been abandoned. So the hold soon rests: it
- * keeps the value but asks for nothing, and whoever comes next is the key's first watcher.
+ * keeps the value for a late commit but asks for nothing, and the next mount retries a failure.
  */
 class Hold<K, V> {
   readonly #cache: Cache<K, V>;
@@ -56,7 +56,7 @@ class Hold<K, V> {
     if (!this.#woken) {
       this.#stopFollowingClears?.();
       this.#isSettled = false;
-      this.#watchAs(false);
+      this.#watchAs(true);
       this.#woken = new Promise((resolve) => (this.#resolve = resolve));
       this.#waiting.begin(this);
       // A key may never settle. Waking React shows whether any render still wants it.
@@ -75,7 +75,7 @@ class Hold<K, V> {
 
   rest(): void {
     // An `empty` key was cleared with no reload, and a render that found it unwatched would load it.
-    if (this.#isSettled && this.#status !== 'empty') this.#watchAs(true);
+    if (this.#isSettled && this.#status !== 'empty') this.#watchAs(false);
   }
 
   /** The value that a render waited for, if time alone has taken it away before the commit. */
@@ -97,16 +97,10 @@ class Hold<K, V> {
   }
 
   /** The new watch comes first, so that the key is never let go in between. */
-  #watchAs(isResting: boolean): void {
+  #watchAs(loads: boolean): void {
     const [cache, key, before] = [this.#cache, this.#key, this.#watch];
     transact(() => {
-      this.#watch = watchKey(
-        cache,
-        key,
-        { loads: !isResting, isHold: !isResting },
-        this.#hear,
-        this.#disposed,
-      );
+      this.#watch = watchKey(cache, key, { loads, isHold: true }, this.#hear, this.#disposed);
       holds.set((this.#token = tokenOf(cache, key)!), this);
       if (before) unwatch(before);
     });
