@@ -60,6 +60,18 @@ describe.each(readingHooks)('%s, after clear({ reload: false })', (name, useHook
   });
 });
 
+it('clear, as a click handler, is a plain clear', async () => {
+  const { cache } = served();
+  cache.set('a', 'old');
+  const page = await show([
+    <Reader key="reader" cache={cache} />,
+    <button key="button" onClick={rootScope.clear} />,
+  ]);
+  await change(() => document.querySelector('button').click());
+  await pass(20);
+  expect(page.text()).toBe('v1');
+});
+
 it('a sign-out takes away the value that keepPrevious shows', async () => {
   const { cache, server } = served();
   cache.set('a', 'secret');
