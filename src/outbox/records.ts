@@ -64,8 +64,7 @@ export function toProgress(data: unknown): Progress | undefined {
     [stamp, failures, strikes, failedAt].every(isFigure) &&
     [backOff, retryAfter].every(isUpTo(LONGEST_WAIT));
   if (!isSound) return undefined;
-  const counts = { stamp, failures, strikes, failedAt, backOff, retryAfter };
-  return { ...counts, state, attempted: !!attempted, error: error && summaryOf(error) };
+  return { stamp, state, attempted: !!attempted, failures, strikes, error: error && summaryOf(error), failedAt, backOff, retryAfter };
 }
 
 function open(stored: unknown): { input?: unknown } {

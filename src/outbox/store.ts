@@ -16,10 +16,9 @@ export class Store {
     this.#prefix = prefix;
   }
 
-  /** The mark for a new item. If the stored one cannot be read, no earlier sign-out may void it. */
-  mark(): number {
-    const { host } = this.#context;
-    return Math.max(host.signOuts.mark(), this.#hasRecalled ? 0 : host.now() * 1000);
+  /** The last sign-out that erased the outbox, once the storage's copy of that has been read. */
+  mark(): number | undefined {
+    return this.#hasRecalled ? this.#context.host.signOuts.mark() : undefined;
   }
 
   /** Every item. */

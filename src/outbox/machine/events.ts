@@ -63,8 +63,8 @@ export type QueueEvent =
   | { type: 'erase'; mark: number; isNews: boolean }
   /** A storage has been emptied. After a sign-out, the mark says which items that was meant for. */
   | { type: 'wiped'; bySignOut: boolean }
-  // From storage. A failed read has no `found`.
-  | { type: 'read'; found: readonly Found[] | undefined; mark: number }
+  // From storage. What a read could not find out is `undefined`.
+  | { type: 'read'; found: readonly Found[] | undefined; mark: number | undefined }
   | { type: 'listed'; ids: readonly string[] }
   | { type: 'checked'; ticket: number; found: Found | undefined }
   | { type: 'written'; batch: Batch; ok: boolean }

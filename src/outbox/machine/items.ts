@@ -2,7 +2,7 @@ import { tell, type Ending, type Failure, type Step } from './events.js';
 import { afterWake } from './failures.js';
 import { heldFor, insert, itemsOf, remove } from './line.js';
 import { owe } from './saving.js';
-import { UNTRIED, type Change, type Item, type Progress, type Wake } from './state.js';
+import { UNTRIED, type Change, type Item, type Progress, type Queue, type Wake } from './state.js';
 
 // How items come, change and go.
 
@@ -20,11 +20,17 @@ export function admit({ queue }: Step, change: Change, progress: Progress, isCal
   return item;
 }
 
+/** With no mark to go by, the time of a call tells earlier sign-outs from later ones. */
+export function markFor(queue: Queue, { order }: Change, known: number | undefined): number {
+  return known ?? Math.max(queue.erasedMark, order);
+}
+
 /** Queues a call behind every item that this tab knows, whatever the clock says. */
 export function call(step: Step, change: Change): void {
   const { queue } = step;
   const order = Math.max(change.order, (itemsOf(queue).at(-1)?.change.order ?? 0) + 1);
-  queue.writer.unsaved.add(admit(step, { ...change, order }, UNTRIED, true));
+  const mark = queue.reader.ready ? markFor(queue, change, change.mark) : undefined;
+  queue.writer.unsaved.add(admit(step, { ...change, order, mark }, UNTRIED, true));
   queue.ownUntil = order;
   owe(queue, change.id);
 }

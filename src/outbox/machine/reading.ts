@@ -1,6 +1,6 @@
 import { arm, disarm, type Batch, type Found, type Step } from './events.js';
-import { backOffAfter } from './failures.js';
-import { admit, adopt, end, wakeItems } from './items.js';
+import { afterWake, backOffAfter } from './failures.js';
+import { admit, adopt, decide, end, markFor, wakeItems } from './items.js';
 import { itemsOf, remove } from './line.js';
 import { markSaved, owe, STORAGE_PATIENCE } from './saving.js';
 import { isWorking, UNTRIED, type Item, type OutboxError, type Queue } from './state.js';
@@ -45,6 +45,13 @@ function miss(step: Step, item: Item): void {
   if (!step.queue.timers.has('missing')) arm(step, 'missing', NEWS_PATIENCE);
 }
 
+/** A pause that this tab learns of only after what would have ended it is over. */
+function endOldPause(step: Step, item: Item): void {
+  const { wokenAt, now } = step.queue;
+  const { progress } = item;
+  if (progress.failedAt < wokenAt && wokenAt <= now) decide(step, item, afterWake(progress, 'signIn'));
+}
+
 /** Takes in an item's records. Says whether they should not be in storage. */
 function merge(step: Step, { id, change, progress, unreadable }: Found): boolean {
   const { queue } = step;
@@ -52,7 +59,7 @@ function merge(step: Step, { id, change, progress, unreadable }: Found): boolean
   let item = queue.line.byId.get(id);
   if (item && change && !item.change.name) item = void remove(queue, item);
   if (!item) {
-    if (change) admit(step, change, progress ?? { ...UNTRIED, attempted: true });
+    if (change) endOldPause(step, admit(step, change, progress ?? { ...UNTRIED, attempted: true }));
     else if (unreadable) admitUnreadable(step, id, unreadable);
     return false;
   }
@@ -62,6 +69,7 @@ function merge(step: Step, { id, change, progress, unreadable }: Found): boolean
   }
   if (progress && item.change.name && progress.stamp > item.progress.stamp) {
     adopt(step, item, progress);
+    endOldPause(step, item);
   }
   return false;
 }
@@ -103,18 +111,18 @@ function sweepOrphans(queue: Queue, all: readonly Found[]): void {
 }
 
 /** Gives the calls made before the first read their mark, and their place behind what it found. */
-export function settleCalls(queue: Queue, mark: number, latest = 0): void {
+function settleCalls(queue: Queue, known?: number, latest = 0): void {
   // Only a clock that was set back puts a saved item in the future.
   let order = latest > (queue.now + 1) * 1000 ? latest : 0;
   for (const item of queue.writer.unsaved) {
     order = Math.max(order + 1, item.change.order);
-    item.change = { ...item.change, order, mark: item.change.mark ?? mark };
+    item.change = { ...item.change, order, mark: markFor(queue, item.change, known) };
     queue.line.outdated = true;
   }
 }
 
 /** The whole queue has been read, or could not be. */
-export function read(step: Step, all: readonly Found[] | undefined, mark: number): void {
+export function read(step: Step, all: readonly Found[] | undefined, mark: number | undefined): void {
   const { queue } = step;
   const { reader } = queue;
   const latest = all?.reduce((most, { change }) => Math.max(most, change?.order ?? 0), 0) ?? 0;
@@ -157,7 +165,7 @@ export function listed(step: Step, list: readonly string[]): void {
 
 /** A survey has not answered in time. It still counts if it does. */
 export function readStalled({ queue }: Step): void {
-  if (!queue.reader.ready) settleCalls(queue, queue.now * 1000);
+  if (!queue.reader.ready) settleCalls(queue);
   queue.reader.ready = true;
   queue.reader.failures = Math.max(queue.reader.failures, MOST_FAILURES);
 }

@@ -54,9 +54,10 @@ export function planSending(step: Step): void {
   const { queue, effects } = step;
   const next = nextOf(step);
   if (queue.sender.phase === 'sending') {
-    // Only its own end stops a request. Whatever else has changed is for the next one.
+    // Only what becomes of its own item stops a request. Other changes are for the next one.
     const { item } = queue.sender;
-    if (isWorking(queue) && queue.line.byId.get(item.change.id) === item) return;
+    const isOpen = queue.line.byId.get(item.change.id) === item && item.standing !== 'failed';
+    if (isWorking(queue) && isOpen) return;
     effects.push({ type: 'abort' });
     queue.sender = { phase: 'holding' };
   }
@@ -153,7 +154,6 @@ export function rejected(step: Step, ticket: number, failure: Failure): void {
   if (!attempt) return;
   const { item, isRepeat, woken } = attempt;
   queue.sender = { phase: 'holding' };
-  if (item.progress.state === 'failed') return;
   const progress = afterFailure(item.progress, failure, { isRepeat, woken, now: queue.now });
   decide(step, item, progress, failure);
 }

@@ -179,6 +179,8 @@ export interface Queue {
   /** The time of the current event, in epoch ms, and its number. */
   now: number;
   tick: number;
+  /** When something last happened here that ends a pause, in epoch ms. */
+  wokenAt: number;
   readonly line: Line;
   readonly reader: Reader;
   readonly writer: Writer;
@@ -211,6 +213,7 @@ export function createQueue(hasLocks: boolean): Queue {
     erasedMark: 0,
     now: 0,
     tick: 0,
+    wokenAt: 0,
     line: {
       items: [],
       byId: new Map(),

@@ -105,6 +105,7 @@ function ring(step: Step, name: TimerName): void {
 function wake(step: Step, reason: Wake): void {
   const { sender, mode } = step.queue;
   if (mode !== 'active') return;
+  step.queue.wokenAt = step.queue.now;
   wakeItems(step, reason);
   if (sender.phase === 'sending' && sender.woken !== 'reconnect') sender.woken = reason;
   tell(step, { wake: reason });

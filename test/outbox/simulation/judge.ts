@@ -93,15 +93,17 @@ export class Judge {
     this.expect(`${onScreen}` === `${shown}`, `the screen has ${onScreen} in place of ${shown}`);
   }
 
-  /** Everything works again, and has come to rest. These tabs are open, and have this owner. */
-  checkEnd(owner: string, tabs: Tab[]) {
-    const listOf = ({ items }: Tab) => items.map((item) => `${noteOf(item).number} ${item.status}`);
-    const { items } = tabs[0]!;
-    for (const tab of tabs) {
-      this.checkTab(tab);
-      const isSound = tab.items.every((item) => item.saved && /failed|held/.test(item.status));
-      this.expect(isSound, `the queue rests at ${listOf(tab)}`);
-    }
+  /** Everything works again, and no timer is left: only what the server refused may remain. */
+  checkAtRest(tab: Tab) {
+    this.checkTab(tab);
+    const stuck = tab.items.find(({ saved, status }) => !saved || !/failed|held/.test(status));
+    this.expect(!stuck, `${stuck && noteOf(stuck).number} is ${stuck?.status} for good`);
+  }
+
+  /** At the end, with a tab that has just read this owner's queue. */
+  checkEnd(owner: string, fresh: Tab) {
+    const { items } = fresh;
+    this.checkAtRest(fresh);
     for (const fate of this.fates) {
       if (fate.owner !== owner) continue;
       const { number, tab, promise } = fate;

@@ -24,6 +24,7 @@ class Program {
   #network: (typeof NETWORKS)[number] = 'up';
   #owner = OWNERS[0]!;
   #hasPaused = false;
+  #isHealed = false;
 
   constructor(seed: number) {
     this.world = new World(seeded(seed));
@@ -35,12 +36,14 @@ class Program {
   async run() {
     const { world, judge } = this;
     this.#network = this.#pick(NETWORKS);
-    this.#open();
+    do this.#open();
+    while (this.#tabs.length < 3 && this.#chance(0.5));
     for (let steps = 10 + world.random() * 25; steps > 0 && !judge.faults.length; steps--) {
       this.#act();
       await world.pass(this.#pick([1, 1, 3, 8, 20, 60, 300, 1500, 6000]));
       for (const tab of this.#tabs) judge.checkTab(tab);
     }
+    this.#isHealed = true;
     this.#network = 'up';
     world.failureRate = 0;
     for (const tab of this.#tabs) {
@@ -48,19 +51,21 @@ class Program {
       tab.setPage({ offline: false });
     }
     await world.pass(500);
-    for (const owner of OWNERS) {
+    for (const owner of new Set(judge.fates.map(({ owner }) => owner))) {
       if (judge.faults.length) return;
       this.#note(`all is well, for ${(this.#owner = owner)}`);
-      this.#open(NAMES);
+      if (!this.#tabs.length) this.#open(NAMES);
       for (const tab of this.#tabs) {
         for (const name of NAMES) if (!tab.mutations.has(name)) tab.define(name);
         tab.signIn(owner);
       }
       judge.expect(!(await world.pass(120_000)), 'it does not come to rest');
+      for (const tab of this.#tabs) judge.checkAtRest(tab);
       // A tab that opens now shows what storage has.
       this.#open(NAMES);
       await world.pass(120_000);
-      judge.checkEnd(owner, this.#tabs.toReversed());
+      judge.checkEnd(owner, this.#tabs.at(-1)!);
+      this.#close(this.#tabs.at(-1)!);
     }
     if (this.#hasBadDisk || world.mark) return;
     for (const { number, writes } of judge.fates)
@@ -128,11 +133,8 @@ class Program {
     if (roll < 69) {
       this.#close(tab);
       this.#open();
-    } else if (roll < 72) act('freezes', () => tab.freeze());
-    else if (roll < 76) {
-      this.#hasPaused = true;
-      act('pauses', () => (tab.state = 'paused'));
-    } else if (roll < 82) {
+    } else if (roll < 76) this.#stop(tab);
+    else if (roll < 82) {
       if (this.#chance(0.7)) this.#invalid.clear();
       const id = this.#chance(0.5) ? item?.id : undefined;
       act(`retries ${id ? fate!.number : 'all'}`, () => tab.outbox.retry(id));
@@ -155,6 +157,17 @@ class Program {
     }
   }
 
+  /** Closes, freezes or pauses a tab. Senders get more than their share of this. */
+  #stop(tab: Tab) {
+    if (this.#isHealed) return;
+    const how = this.#pick(['closes', 'freezes', 'pauses', 'pauses']);
+    if (how === 'closes') return this.#close(tab);
+    this.#note(how, tab);
+    if (how === 'freezes') return tab.freeze();
+    this.#hasPaused = true;
+    tab.state = 'paused';
+  }
+
   #signOut(tab: Tab) {
     const { world } = this;
     world.mark = world.now * 1000;
@@ -172,6 +185,8 @@ class Program {
     const name = this.#pick([...tab.mutations.keys()]);
     if (!name) return;
     if (!tab.owner) tab.signIn(this.#owner);
+    // Signing in may have shown it a sign-out that it had missed.
+    if (!tab.owner) return;
     const touches = ['a', 'b', 'c', 'd'].filter(() => this.#chance(0.25));
     const note = { number: fates.length, touches };
     const follows = fates.filter(({ writes }) => writes);
@@ -213,6 +228,7 @@ class Program {
     const request = { tab, ...context };
     const network = this.#network;
     this.#requests.add(request);
+    if (this.#chance(0.15)) world.schedule(world.lag() * 2, () => this.#stop(tab), tab);
     return new Promise((resolve, reject) => {
       const arrive = () => {
         const status = STATUSES[network] ?? (this.#invalid.has(number) ? 422 : 200);

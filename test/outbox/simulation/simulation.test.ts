@@ -1,11 +1,14 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { runProgram } from './program.js';
 
+/** A pause that is heard of late; a sign-out while a tab hangs in its first read. */
+const ONCE_FAULTY = [6063, 5815];
+
 it('keeps every item, its order and its owner, whatever tabs, server and disk do', async () => {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
   const seen = new Set<string>();
-  for (let seed = 1; seed <= 100; seed++) {
+  for (const seed of [...Array(100).keys(), ...ONCE_FAULTY]) {
     for (const event of (await runProgram(seed)).seen) seen.add(event);
   }
   const hard = [
