@@ -9,6 +9,9 @@ import type { Item, Queue } from './state.js';
 /** How long a read or write may take before the queue goes on without it, in ms. */
 export const STORAGE_PATIENCE = 10_000;
 
+/** The most items in one write, so that a long queue is not taken for a storage that hangs. */
+const LARGEST_BATCH = 250;
+
 /** Notes that storage is behind for this id. */
 export function owe({ writer, line }: Queue, id: string): void {
   const item = line.byId.get(id);
@@ -79,9 +82,12 @@ function batchOf(queue: Queue, ids: readonly string[]): Batch {
 }
 
 function nextIds({ writer, page }: Queue): readonly string[] {
-  if (!writer.writes) return writer.halves.pop() ?? [...writer.due];
+  if (!writer.writes && writer.halves.length) return writer.halves.pop()!;
+  const ids: string[] = [];
   // A page that is hidden may not live to see the write under way end.
-  return page.hidden || page.frozen ? [...writer.due].filter((id) => !writer.busy.has(id)) : [];
+  if (writer.writes && !page.hidden && !page.frozen) return ids;
+  for (const id of writer.due) if (!writer.busy.has(id) && ids.push(id) === LARGEST_BATCH) break;
+  return ids;
 }
 
 /** Starts the next write, or plans another try of those that were refused. */
@@ -110,7 +116,8 @@ export function written(step: Step, batch: Batch, ok: boolean): void {
   const { writer, line } = queue;
   const ids = [...batch.puts.map(({ id }) => id), ...batch.removals];
   if (!--writer.writes) disarm(step, 'slowWrite');
-  writer.stalled &&= writer.writes > 0;
+  else arm(step, 'slowWrite', STORAGE_PATIENCE);
+  writer.stalled = false;
   if (ok) {
     for (const id of ids) writer.busy.delete(id);
     for (const { id, change } of batch.puts) {
