@@ -1,7 +1,7 @@
 import { describe } from '../errors.js';
 import { message, type Core } from '../state/core.js';
 import { FRESH, HALF_SPENT, STALE, UNSTORED, type Slot } from '../state/slot.js';
-import { reloadTimeOf } from '../state/standing.js';
+import { halfLifeOf } from '../state/standing.js';
 import { announce, fill, type Draft } from '../store/entries.js';
 import { isTagList } from '../store/select.js';
 import { emitter } from '../streams/events.js';
@@ -70,8 +70,10 @@ export function fits<K, V>(core: Core<K, V>, draft: Draft<V>): boolean {
 
 /** The phase of a fresh draft. A half-life is announced only once per deadline. */
 export function freshPhase<K, V>(slot: Slot<K, V>, draft: Draft<V>): number {
-  const isSame = slot.expiresAt === draft.expiresAt && reloadTimeOf(slot) === draft.reloadAt;
-  return slot.phase < STALE && isSame ? slot.phase : FRESH;
+  const { phase, expiresAt, lifetime } = slot;
+  // If an edit had moved the deadline, what was announced was the half-life of the value before.
+  const isNew = draft.reloadAt === undefined && halfLifeOf(slot) < expiresAt - lifetime / 2;
+  return phase < STALE && expiresAt === draft.expiresAt && !isNew ? phase : FRESH;
 }
 
 /** The phase of a fresh edit. A half-life whose reload is still in hand is not announced again. */

@@ -291,6 +291,18 @@ describe('the reload of an edited value', () => {
     expect(server.times).toEqual([50 * SECOND + 100]);
   });
 
+  it('is announced once, if the edit leaves the deadline where it was', async () => {
+    const { cache, server } = served({ expiry: expiry.created(MINUTE), error: httpError(503) });
+    cache.set('a', 'mine');
+    await advance(31 * SECOND);
+    for (const write of [() => append(cache, 'a', '!'), () => cache.set('a', 'new'), () => {}]) {
+      cache.get('a');
+      await advance(SECOND);
+      write();
+    }
+    expect([cache.stats().refreshes, server.requests]).toEqual([1, 1]);
+  });
+
   it('starts at the next read of an unwatched key', async () => {
     const { cache, server } = served({ lifetime: MINUTE });
     cache.set('a', 'mine');
