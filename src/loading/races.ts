@@ -98,7 +98,8 @@ export function clearLoads<K, V>(core: Core<K, V>, reload: boolean): void {
       const error = namedError('AbortError', message(core, 'it was cleared'));
       for (const waiter of waiters) waiter.reject(error);
     }
-    tell(slot, { type: 'cleared', isWatched: demand > 0, sleepers: reload ? undefined : readers });
+    const isWatched = !!(demand || activity.waiters?.length);
+    tell(slot, { type: 'cleared', isWatched, sleepers: reload ? undefined : readers });
   }
 }
 

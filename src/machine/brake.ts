@@ -20,9 +20,9 @@ export interface Pace {
   readonly notBefore: number;
 }
 
-/** The pace after a load has ended. */
-export function paceAfter({ wasted, notBefore }: Pace, now: number, isWasted?: boolean): Pace {
-  return { wasted: isWasted ? wasted + 1 : wasted, endedAt: now, brakeEnd: 0, notBefore };
+/** The pace after a load has stored nothing. */
+export function paceAfter({ wasted, notBefore }: Pace, now: number): Pace {
+  return { wasted: wasted + 1, endedAt: now, brakeEnd: 0, notBefore };
 }
 
 /** Until when the brake holds a load that is asked for now: 1, 2, 4… s in a burst, or else 0. */

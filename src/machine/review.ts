@@ -13,20 +13,22 @@ export function decide(plan: Plan, situation: Situation, now: number): Step {
     const isDropped = isHeld && !isAwaited && kind !== 'live';
     return isDropped ? [{ ...plan, kind: 'due' }, 'discard'] : [plan];
   }
-  if (isAwaited) return start(newRound(plan), now);
-  if (isHeld || !situation.isWanted) return [plan];
-  if (kind === 'paused' ? situation.isOnline : now >= timedAt(plan, situation)) {
+  const brakeEnd = brakeEndOf(plan, now);
+  if (isAwaited) {
+    // These callers have lost their load. A loader that clears at each 401 would loop for them.
+    if (now >= brakeEnd) return start(newRound(plan), now);
+  } else if (isHeld || !situation.isWanted) return [plan];
+  else if (kind === 'paused' ? situation.isOnline : now >= timedAt(plan, situation)) {
     // It keeps a pace of its own, so the load before it does not count towards the brake.
     return start({ ...plan, wasted: Math.max(plan.wasted - 1, 0) }, now);
   }
   const isOwed =
     kind === 'idle'
-      ? situation.lacks && situation.isAwake
+      ? isAwaited || (situation.lacks && situation.isAwake)
       : kind === 'asleep'
         ? !plan.count && situation.isRead
         : kind === 'due' || kind === 'doubted';
   if (!isOwed) return [plan];
-  const brakeEnd = brakeEndOf(plan, now);
   const until = Math.max(brakeEnd, plan.notBefore);
   if (now < until) return [{ ...plan, kind: 'waiting', until, brakeEnd }, 'wait'];
   return start(kind === 'doubted' ? plan : newRound(plan), now);

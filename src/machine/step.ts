@@ -53,7 +53,8 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
     case 'left':
       if (!event.isLast)
         return [event.isOld && kind === 'asleep' ? { ...plan, count: count - 1 } : plan];
-      return [inFlight || plan.isFirm ? { ...plan, attempts: 0 } : rest(plan)];
+      // A round goes on through a remount during its load, or it might never run out.
+      return [inFlight || plan.isFirm ? plan : rest(plan)];
     case 'ended':
       return [rest(plan)];
 
@@ -67,11 +68,11 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
       return [!inFlight && (event.isBlank || (retrying && !event.isFresh)) ? again(plan) : plan];
     case 'invalidated':
       if (isSpared && event.mayBeStale) return [plan, 'note'];
-      if (loading) plan = { ...plan, ...paceAfter(plan, now), restarts: restarts + 1 };
+      if (loading) plan = { ...plan, endedAt: now, brakeEnd: 0, restarts: restarts + 1 };
       return [again(plan), 'discard'];
     case 'deleted':
     case 'cleared': {
-      const pace = loading ? paceAfter(plan, now, true) : plan;
+      const pace = loading ? paceAfter(plan, now) : plan;
       if (event.type !== 'cleared') {
         return [
           kind === 'asleep' ? plan : { ...afresh(pace, 'due'), isFirm: plan.isFirm },
@@ -95,7 +96,7 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
         ];
       }
       if (event.isLive) return [live(plan)];
-      const next = event.isStored ? IDLE : afresh(paceAfter(plan, now, true), 'idle');
+      const next = event.isStored ? IDLE : afresh(paceAfter(plan, now), 'idle');
       // The server may have had the replayed edits already, so one more load puts that right.
       return plan.until
         ? [{ ...next, kind: 'settling', until: plan.until, isFirm }, 'wait']
@@ -105,7 +106,7 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
       const { error, attempts, delay, retryAfter } = event;
       const isOver = delay === undefined;
       const next: Plan = {
-        ...afresh(paceAfter(plan, now, true), isOver ? 'failed' : 'retrying'),
+        ...afresh(paceAfter(plan, now), isOver ? 'failed' : 'retrying'),
         error,
         attempts,
         failures: plan.failures + 1,

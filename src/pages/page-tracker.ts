@@ -38,10 +38,7 @@ export class PageTracker<K, V> implements Addon<K, V> {
   /** The `epoch` of the last clear that was to send no request. */
   silencedIn = 0;
   /** The brake of each key's calls, for each end. */
-  readonly paces: Record<Side, WeakMap<object, Pace>> = {
-    next: new WeakMap(),
-    previous: new WeakMap(),
-  };
+  readonly paces: Record<Side, Map<unknown, Pace>> = { next: new Map(), previous: new Map() };
   readonly #requests: Record<Side, Map<Slot<K, V>, PageRequest<K, V>>> = {
     next: new Map(),
     previous: new Map(),
@@ -89,6 +86,8 @@ export class PageTracker<K, V> implements Addon<K, V> {
   cleared(reload?: boolean): void {
     if (reload === false) this.silencedIn = ++this.core.epoch;
     for (const request of this.#all()) this.#drop(request);
+    // As for loads, the count outlives a clear only while something is watched.
+    if (!this.core.watcherCount) for (const paces of Object.values(this.paces)) paces.clear();
   }
 
   disposed(): void {

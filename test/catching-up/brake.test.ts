@@ -9,6 +9,7 @@ import {
   settle,
   testCache,
   throwing,
+  track,
   withFakeClock,
 } from '../support/cache';
 import { every, gaps, httpError, served, sleep } from './support';
@@ -84,6 +85,21 @@ describe('other loops', () => {
     expect(server.requests).toBeLessThanOrEqual(10);
   });
 
+  it.each(replies.slice(0, 3))(
+    'end for a caller who joined, if the loader %s',
+    async (_name, reply) => {
+      const { cache, server } = served({ error: httpError(401), latency: 20 });
+      server.onAnswer = () => server.error && reply(cache);
+      void cache.prefetch('a');
+      const joined = track(cache.getOrLoad('a'));
+      await advance(10 * SECOND);
+      expect(server.requests).toBeLessThanOrEqual(10);
+      server.error = undefined;
+      await advance(31 * SECOND);
+      expect(joined.value).toBe('v1');
+    },
+  );
+
   it('end when the loader clears the cache before it returns', async () => {
     const cache = testCache({ load: () => (cache.stats().loads < PATIENCE && cache.clear(), 'v') });
     record(cache.watch('a'));
@@ -118,6 +134,14 @@ describe('other loops', () => {
     server.error = undefined;
     await advance(31 * SECOND);
     expect([values.values, values.errors]).toEqual([['v1'], []]);
+  });
+
+  it('end when the watcher remounts during each attempt', async () => {
+    const { server, watch } = served({ error: httpError(503), latency: 20, retryDelay: 10 });
+    let screen = watch();
+    server.onAnswer = () => (screen.stop(), (screen = watch()));
+    await advance(10 * SECOND);
+    expect([server.requests, screen.last.status]).toEqual([4, 'error']);
   });
 
   it('end when the watcher is away for a moment between loads', async () => {

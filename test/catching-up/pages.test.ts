@@ -167,6 +167,18 @@ describe.each([loadMore, loadEarlier])('a call of %o', (add) => {
     expect(items()).toHaveLength(2);
   });
 
+  it('comes under the brake too if nobody watches the feed, and it has no page', async () => {
+    const { cache, server, screen } = await servedFeed();
+    screen.stop();
+    cache.clear();
+    server.error = httpError(503);
+    const insist = () => add(cache, 'feed').catch(insist);
+    void insist();
+    await advance(10 * SECOND);
+    expect(server.cursors.length).toBeLessThanOrEqual(10);
+    cache.clear();
+  });
+
   it('by a person who tries every other second never waits', async () => {
     const { cache, server } = await servedFeed({ first: 5 });
     server.error = httpError(503);

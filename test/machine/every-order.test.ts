@@ -28,7 +28,10 @@ const INVARIANTS = {
     world.loads === +isInFlight(world.plan),
   'a timer runs exactly while the plan waits': ({ plan, timerAt }) =>
     timerAt < Infinity === ['waiting', 'settling', 'retrying'].includes(plan.kind),
-  'a caller never waits for no load': (world) => !world.isAwaited || world.loads,
+  'a caller waits for a load, or for the brake': (world) =>
+    !world.isAwaited ||
+    world.loads ||
+    (world.now < world.plan.brakeEnd && world.timerAt < Infinity),
   'a key that wants a value has a load, or one planned, unless it failed for good': (world) =>
     !wantsValue(world) || isGivenUp(world) || world.loads || nextTimeOf(world) < Infinity,
   'such a key catches up once the loader works': (world) =>

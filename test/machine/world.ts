@@ -91,7 +91,7 @@ function leave(world, isOld) {
 function clear(world, sleepers) {
   Object.assign(world, { value: 'none', isHeld: false, oldWatchers: world.watchers });
   if (sleepers !== undefined) world.isAwaited = false;
-  tell(world, { type: 'cleared', isWatched: world.watchers > 0, sleepers });
+  tell(world, { type: 'cleared', isWatched: world.watchers > 0 || world.isAwaited, sleepers });
 }
 
 function resume(world) {
