@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { loadEarlier, loadMore, optimistic } from 'halflife-cache';
+import { loadEarlier, loadMore, optimistic, updateAll } from 'halflife-cache';
 import { indexOfKey, keyAt, makeValue, marked, sizeOf } from './data.js';
-import { changes, pick, sometimes, upTo } from './options.js';
+import { changes, pick, sometimes, ticks, upTo } from './options.js';
 import * as layers from './reference/layers.js';
 import * as loads from './reference/loads.js';
 import * as pages from './reference/pages.js';
@@ -20,8 +20,8 @@ export const which = pick(0, 0, 0, 1, 1, 2, 3, 5);
 export const shape = fc.record({ size: upTo(4, 1), tag: pick('t', 'u'), stride: pick(1, 1, 2, 0) });
 const writeOptions = sometimes(
   fc.oneof(
-    fc.record({ lifetime: pick(0, 2, 9) }),
-    fc.record({ within: pick(-1, 0, 1, 5) }),
+    fc.record({ lifetime: ticks(0, 2, 9) }),
+    fc.record({ within: ticks(-1, 0, 1, 5) }),
     fc.record({ tags: fc.subarray(['t', 'u']) }),
   ),
 );
@@ -71,11 +71,15 @@ function bulk(name: 'deleteAll' | 'invalidateAll') {
 }
 
 function extend(load, side: 'next' | 'previous') {
-  return (world: World, { key, cell }) =>
+  return (world: World, { key, cell }) => {
+    // The brake on these calls is left to the simulation, so they stop short of five failures.
+    const failing = (world.failingPages[`${cell.key} ${side}`] ??= { count: 0 });
+    if (failing.count++ >= 5) return void failing.count--;
     world.follow(
-      () => load(world.cache, key),
+      () => load(world.cache, key).then(() => void failing.count--),
       (caller) => pages.extend(cell, side, caller),
     );
+  };
 }
 
 function getOrCompute(world: World, { key, cell, shape }) {
@@ -102,8 +106,27 @@ function update(world: World, { key, cell, shape }) {
   const name = world.newName('u');
   const change = (value) => shape && (value ? marked(value, name) : makeValue(name, shape));
   world.call(
-    () => world.cache.update(key, (value) => world.history.written(change(value))),
+    () => world.cache.update(key, (value) => world.history.edited(change(value), name)),
     () => reads.update(cell, change),
+  );
+}
+
+function editAll(world: World, { filter }) {
+  const name = world.newName('u');
+  const change = (value) => marked(value, name);
+  const edit = (value) => world.history.edited(change(value), name);
+  // With no events to follow, the model could not tell which of two edits evicted the other.
+  if (!world.isHeard) return;
+  world.call(
+    () => updateAll(world.cache, filterOf(filter), edit),
+    () => whole.updateAll(world.model, filterOf(filter), change),
+  );
+}
+
+function clear(world: World, { reload }) {
+  world.call(
+    () => world.cache.clear({ reload }),
+    () => whole.clear(world.model, reload),
   );
 }
 
@@ -172,7 +195,7 @@ function unwatch(world: World, { which }) {
 }
 
 function addLayer(world: World, { key, cell }) {
-  const layer = { mark: world.newName('o'), landings: 0 };
+  const layer = { mark: world.newName('o') };
   const change = (value) => marked(value, layer.mark);
   world.call(
     () => void world.layers.push({ cell, layer, real: optimistic(world.cache, key, change) }),
@@ -223,12 +246,11 @@ function refresh(world: World, { key, cell }) {
   );
 }
 
-function onAll(name: string, onModel) {
-  return (world: World) =>
-    world.call(
-      () => world.cache[name](),
-      () => onModel(world.model),
-    );
+function purge(world: World) {
+  world.call(
+    () => world.cache.purge(),
+    () => store.purge(world.model),
+  );
 }
 
 const mayLoad = pick(true, true, true, false);
@@ -242,15 +264,16 @@ const CALLS = {
   keys: [1, { filter }, listKeys],
   set: [10, { key, shape: mostly(shape), options: writeOptions }, write('set', writes.set)],
   add: [2, { key, shape, options: writeOptions }, write('add', reads.add)],
-  update: [3, { key, shape: mostly(shape) }, update],
+  update: [6, { key, shape: mostly(shape) }, update],
+  updateAll: [1, { filter }, editAll],
   getOrCompute: [2, { key, shape }, getOrCompute],
   take: [1, { key }, keyed('take', writes.take)],
   delete: [1, { key }, keyed('delete', (cell) => !!writes.take(cell))],
   invalidate: [4, { key }, keyed('invalidate', writes.invalidate)],
   deleteAll: [1, { filter }, bulk('deleteAll')],
   invalidateAll: [2, { filter }, bulk('invalidateAll')],
-  clear: [1, {}, onAll('clear', whole.clear)],
-  purge: [1, {}, onAll('purge', store.purge)],
+  clear: [1, { reload: fc.boolean() }, clear],
+  purge: [1, {}, purge],
   shrink: [1, { entries: sometimes(upTo(3), 2), bytes: sometimes(upTo(6)) }, shrink],
   configure: [3, { changes }, configure],
   watch: [6, { key, loads: mayLoad }, watch],

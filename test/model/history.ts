@@ -12,12 +12,19 @@ export class History {
   readonly #endedAt = new WeakMap<Value, number>();
   readonly #writtenAt = new WeakMap<Value, number>();
   readonly #requestedAt = new Map<string, number>();
-  readonly #lastWrite = new Map<number, number>();
+  /** The name of the edit that made each value, and each key's last write with its edit's name. */
+  readonly #editOf = new WeakMap<Value, string>();
+  readonly #lastWrite = new Map<number, { time: number; edit?: string }>();
   #time = 0;
 
   written(value: Value | undefined) {
     if (value) this.#writtenAt.set(value, ++this.#time);
     return value;
+  }
+
+  edited(value: Value | undefined, name: string) {
+    if (value) this.#editOf.set(value, name);
+    return this.written(value);
   }
 
   requested(name: string) {
@@ -53,12 +60,19 @@ export class History {
     else this.held.delete(key);
   }
 
-  /** An older load never overwrites a newer write. A page that is added overwrites nothing. */
+  /**
+   * An older load never overwrites a newer write, unless that was an edit and has run again over
+   * it. A page that is added overwrites nothing.
+   */
   #checkOrder(key: number, value: Value, previous: Value | undefined) {
-    if (this.#writtenAt.has(value))
-      return void this.#lastWrite.set(key, this.#writtenAt.get(value));
-    if (value.pages.some((page) => previous?.pages.includes(page))) return;
-    const oldest = Math.min(...value.pages.map(({ name }) => this.#requestedAt.get(name)));
-    ok(oldest > (this.#lastWrite.get(key) ?? 0), `${show(value)} overwrote a newer write`);
+    const time = this.#writtenAt.get(value);
+    if (time) return void this.#lastWrite.set(key, { time, edit: this.#editOf.get(value) });
+    const times = value.pages.map(({ name }) => this.#requestedAt.get(name));
+    if (times.includes(undefined) || value.pages.some((page) => previous?.pages.includes(page)))
+      return;
+    const last = this.#lastWrite.get(key);
+    const isKept =
+      !last || Math.min(...times) > last.time || value.marks?.split('+').includes(last.edit);
+    ok(isKept, `${show(value)} overwrote a newer write`);
   }
 }

@@ -2,6 +2,7 @@ import { ok, strictEqual } from 'node:assert';
 import { coreOf } from '../../src/cache/cache.js';
 import { itemsOf } from '../../src/state/chain.js';
 import { EMPTY, STALE, UNSTORED } from '../../src/state/slot.js';
+import { halfLifeOf } from '../../src/state/standing.js';
 import { allSlots, find } from '../../src/store/trie.js';
 import { EXPIRED, RECENT } from '../../src/state/table.js';
 
@@ -12,9 +13,9 @@ export const storedSlots = (cache) =>
 
 function checkTrie(node) {
   const { slots, values, plainUntil } = node.core.table;
-  const { phase, expiresAt, lifetime } = node;
+  const { phase, expiresAt } = node;
   ok(slots[node.row] === node && Object.is(values[node.row], node.value), 'a row is astray');
-  const until = phase >= STALE ? -Infinity : phase ? expiresAt : expiresAt - lifetime / 2;
+  const until = phase >= STALE ? -Infinity : phase ? expiresAt : halfLifeOf(node);
   strictEqual(plainUntil[node.row], until, 'a row has the wrong deadline');
   for (const [part, row] of node.children ?? []) {
     const child = slots[row];
@@ -81,9 +82,9 @@ function checkActivities(core, slots) {
   const activities = checkedItemsOf(core.activities);
   ok(activities.length === active.length && activities.every(({ slot }) => active.includes(slot)));
   for (const { activity, phase } of active) {
-    ok(activity.pins || activity.load, 'an idle activity was kept');
+    ok(activity.pins || activity.load || activity.timer, 'an idle activity was kept');
     ok(activity.pins || phase !== UNSTORED, 'a value that is not stored has outlived its watchers');
-    ok(activity.load || !activity.waiters?.length, 'a caller waits for no load');
+    ok(activity.load || activity.timer || !activity.waiters?.length, 'a caller waits for no load');
     ok(!activity.dirty, 'a change was not reviewed');
     strictEqual(activity.watchers, checkedItemsOf(activity).length);
     strictEqual(activity.pins, activity.watchers + (activity.overlay ? 1 : 0));

@@ -3,16 +3,20 @@ import { expiry } from 'halflife-cache';
 import { MOVES } from './delegate.js';
 import type { Policy } from './reference/state.js';
 
-// Random settings. Times are a few milliseconds and limits a few entries, so that all of them bite.
+// Random settings. Times are a few ticks and limits a few entries, so that all of them bite.
+
+/** The step by which the clock moves, in milliseconds. */
+export const TICK = 250;
 
 export const pick = fc.constantFrom;
+export const ticks = (...counts) => pick(...counts.map((count) => count && count * TICK));
 export const upTo = (max: number, min = 0) => fc.integer({ min, max });
 export const sometimes = <T>(arbitrary: fc.Arbitrary<T>, oneIn = 3) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: oneIn - 1 }, { arbitrary, weight: 1 });
 
-const time = pick(6, 2, 3, 10, 20, Infinity);
+const time = ticks(6, 2, 3, 10, 20, Infinity);
 const lifetime = time.map((left) => ({ create: left, update: left }));
-const timeOrNone = pick(undefined, 4, 8, 0, Infinity);
+const timeOrNone = ticks(undefined, 4, 8, 0, Infinity);
 const policy = fc.oneof(
   lifetime,
   time.chain((left) =>
@@ -22,7 +26,7 @@ const policy = fc.oneof(
       { create: left, access: left, update: left },
     ),
   ),
-  fc.record({ create: pick(6, 3, 12, 0), access: timeOrNone, update: timeOrNone }),
+  fc.record({ create: ticks(6, 3, 12, 0), access: timeOrNone, update: timeOrNone }),
 );
 
 const moves = (all: string[]) => fc.array(pick(...all), { minLength: 1, maxLength: 4 });
@@ -36,11 +40,11 @@ const changeable = {
   maxBytes: pick(0, 0, 3, 6, 10),
   maxEntryBytes: pick(0, 0, 0, 3, 6),
   policy,
-  staleFor: pick(4, 0, 10, Infinity),
+  staleFor: ticks(4, 0, 10, Infinity),
   allowStale: pick(true, true, true, false),
   autoRefresh: pick('visible', 'visible', 'visible', false),
   retry: upTo(2),
-  retryDelay: pick(1, 3),
+  retryDelay: ticks(1, 3),
   enabled: pick(true, true, true, true, true, true, true, false),
   delegate: sometimes(delegate, 2),
 };

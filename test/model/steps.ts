@@ -1,9 +1,11 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
+import { HttpError } from 'halflife-cache';
 import { checkAll, checkReads } from './checks.js';
+import { Clock } from './clock.js';
 import { callOf, makeCall, shape, takeChosen, which } from './commands.js';
 import { makePage } from './data.js';
-import { pick, sometimes, upTo } from './options.js';
+import { pick, sometimes, TICK, ticks, upTo } from './options.js';
 import { passTask } from './reference/whole.js';
 import { World } from './world.js';
 
@@ -14,8 +16,8 @@ const weighted = (...choices) =>
 const named = (name: string, fields) => fc.record({ do: fc.constant(name), ...fields });
 
 const reply = weighted(
-  [4, named('answer', { which, shape, expireIn: sometimes(pick(0, 1, 4, 30), 5) })],
-  [1, named('fail', { which })],
+  [4, named('answer', { which, shape, expireIn: sometimes(ticks(0, 1, 4, 30), 5) })],
+  [1, named('fail', { which, status: sometimes(pick(401, 404, 429)) })],
 );
 
 /** A step whose calls are among `names`, or any. */
@@ -34,11 +36,17 @@ export function stepOf(names: string[] | undefined, hasLoader: boolean) {
 
 const promisesSettled = () => new Promise((resolve) => setImmediate(resolve));
 
-function answer(world: World, { which, shape, expireIn }) {
+function failureOf(status?: number) {
+  if (!status) return new RangeError('The server fails');
+  const headers = status === 429 ? { 'Retry-After': '2' } : {};
+  return new HttpError(new Response(null, { status, headers }));
+}
+
+function answer(world: World, { which, shape, expireIn, status }) {
   const request = takeChosen(world.requests, which);
   if (!request) return;
   const { key, index, name, cursor, context } = request;
-  const outcome = shape ? makePage(name, cursor, shape) : new RangeError('The server fails');
+  const outcome = shape ? makePage(name, cursor, shape) : failureOf(status);
   const expiresAt = expireIn === undefined ? undefined : world.clock.now + expireIn;
   if (expireIn !== undefined) context.expireIn(expireIn);
   world.call(
@@ -58,8 +66,8 @@ function act(world: World, command) {
   );
 }
 
-function moveClock({ clock, model }: World, time: number) {
-  model.now = clock.now += time;
+function moveClock({ clock, model }: World, count: number) {
+  model.now = clock.now += count * TICK;
 }
 
 /** The model knows no order among timers of one moment, so subscribers hear after the last. */
@@ -114,6 +122,11 @@ async function windDown(world: World) {
   world.reactions = [];
   await drain('layers', { do: 'rollback' });
   await drain('requests', answers);
+  if (world.promises.length) {
+    // The brake holds the callers of a load that was thrown away, for 30 s at most.
+    await takeStep(world, { do: 'jump', time: 30_000 / TICK, andThen: { do: 'peek', key: 0 } });
+    await drain('requests', answers);
+  }
   deepStrictEqual(world.promises, [], 'a promise hangs');
   await drain('watchers', { do: 'unwatch' });
   await takeStep(world, { do: 'clear' });
@@ -124,8 +137,9 @@ async function windDown(world: World) {
 
 /** Runs the steps on a new cache and a new model, and throws where they first differ. */
 export async function run(settings, steps) {
-  const world = new World(settings);
-  const restoreClock = world.clock.install();
+  const clock = new Clock();
+  const restoreClock = clock.install();
+  const world = new World(clock, settings);
   try {
     for (const command of steps) await takeStep(world, command);
     await windDown(world);

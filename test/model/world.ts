@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { createCache, pagedLoader } from 'halflife-cache';
-import { Clock } from './clock.js';
+import type { Clock } from './clock.js';
 import { FIRST_CURSOR, indexOfKey, KEY_COUNT, keyAt, MAX_PAGES } from './data.js';
 import { show, showEvent, sizeOf, tagsOf } from './data.js';
 import { makeMove, showQuestion } from './delegate.js';
@@ -15,7 +15,6 @@ import { Timeline } from './timeline.js';
  * that it makes, those of subscribers too. The model then makes the same calls in the same order.
  */
 export class World {
-  readonly clock = new Clock();
   readonly history = new History();
   readonly cache;
   readonly model: Model;
@@ -29,6 +28,8 @@ export class World {
   leavers = [];
   /** The calls of the loader that are not answered yet. */
   requests = [];
+  /** For each key and end, the calls for a page that have failed, or may yet. */
+  readonly failingPages = {};
   /** Each promise that was still pending after the last step, with what the model says of it. */
   promises = [];
   /** What subscribers are to do, one item for each thing that they hear. */
@@ -45,7 +46,10 @@ export class World {
   readonly #questions = Array(KEY_COUNT).fill(0);
   readonly #requestCounts = Array(KEY_COUNT).fill(0);
 
-  constructor({ unheard, keys, ...settings }) {
+  constructor(
+    readonly clock: Clock,
+    { unheard, keys, ...settings },
+  ) {
     const { hasLoader, abortable, tagged, ...rest } = settings;
     this.isHeard = !unheard;
     this.keys = keys;

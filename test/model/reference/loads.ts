@@ -1,49 +1,79 @@
-import { FIRST_CURSOR, joinPages, type Page, type Value } from '../data.js';
-import type { Caller, Cell, Load } from './state.js';
-import { age, showUnstored, store, toHold } from './store.js';
+import { joinPages, type Page, type Value } from '../data.js';
+import { countWaste, dropPlans, owe, releaseBrake, SECOND, startAfresh } from './pace.js';
+import { fail, land } from './landings.js';
+import { Reload } from './reloads.js';
+import type { Caller, Cell, Edit, Load } from './state.js';
 
-// Loads: who waits for them, what writes and removals do to them, and retries.
+// Loads: who waits for them, and what writes, edits and removals do to them.
 
-export function stopRetrying(cell: Cell) {
-  cell.retryAt = undefined;
-  cell.nextTry = Infinity;
-}
-
-function newRound(cell: Cell) {
-  stopRetrying(cell);
-  cell.gaveUp = false;
-  cell.attempts = 0;
-}
-
-/** No load is owed, and past failures no longer matter. */
-export function startAfresh(cell: Cell) {
-  newRound(cell);
-  cell.owed = false;
-  cell.failures = 0;
-}
+export const aborted = () => Object.assign(new Error(), { name: 'AbortError' });
 
 /** Ends the load in flight, and gives all who waited for it. */
-function endLoad(cell: Cell) {
+export function endLoad(cell: Cell) {
   const { load } = cell;
   if (load) load.ended = true;
   cell.load = undefined;
   return [load?.starter ?? [], cell.joiners.splice(0)].flat();
 }
 
-/** A write has come, and all who wait receive it. */
-export function overtake(cell: Cell, value: Value) {
-  startAfresh(cell);
-  for (const caller of endLoad(cell)) caller(value);
-}
-
-/** The load in flight predates a delete or invalidation. Only its starter still gets its result. */
-export function outdate(cell: Cell) {
+/** The result of the load in flight is not to be stored. Only its starter still gets it. */
+export function discard(cell: Cell) {
   const { load } = cell;
-  newRound(cell);
-  cell.owed = true;
   cell.load = undefined;
   if (load?.starter) cell.outdated.push(load);
   else if (load) load.ended = true;
+}
+
+/** A whole value has come, and all who wait receive it. */
+export function overtake(cell: Cell, value: Value) {
+  startAfresh(cell);
+  releaseBrake(cell);
+  for (const caller of endLoad(cell)) caller(value);
+}
+
+/** After edits and invalidations have cost two loads in a row, the third is left to finish. */
+const isSpared = ({ load, restarts }: Cell) => !!load && !load.isSpoilt && restarts >= 2;
+
+/** An invalidation that was made at `moment`. */
+export function outdate(cell: Cell, moment = cell.model.nextMoment()) {
+  const { load, model } = cell;
+  if (isSpared(cell) && model.settings.allowStale) {
+    load.outdatedAt = Math.min(load.outdatedAt ?? Infinity, moment);
+    return;
+  }
+  if (load) {
+    cell.restarts++;
+    cell.lastEnd = model.now;
+    cell.brakeEnd = undefined;
+    load.wasInvalidated = true;
+  }
+  discard(cell);
+  owe(cell);
+}
+
+/** A delete or a clear. */
+export function forgetLoads(cell: Cell) {
+  const { needsNoWatcher } = cell;
+  if (cell.next?.is === 'asleep') return;
+  if (cell.load) countWaste(cell);
+  discard(cell);
+  startAfresh(cell);
+  owe(cell);
+  cell.needsNoWatcher = needsNoWatcher;
+}
+
+/** The value has been edited, or with `wasBlank`, there was none to edit. */
+export function noteEdit(cell: Cell, edit?: Edit, wasBlank = false) {
+  const { load, next, model } = cell;
+  if (isSpared(cell)) {
+    load.editedAt = model.now;
+    if (edit) load.edits.push(edit);
+  } else if (load && cell.isFresh) load.isSpoilt = true;
+  else if (load) {
+    cell.restarts++;
+    startLoad(cell, 'attempt', undefined, load.unattended);
+  } else if (next?.is === 'pause') next.until = model.now + SECOND;
+  else if (wasBlank || (next?.is === 'retry' && !cell.isFresh)) owe(cell);
 }
 
 /** In the task after nobody waits for a load, it is aborted, if it can be. */
@@ -51,41 +81,60 @@ export function abandon(cell: Cell) {
   const { load, model } = cell;
   for (const old of cell.outdated) if (!old.starter && !old.unattended) old.ended = true;
   if (!load || load.starter || load.unattended || !model.settings.abortable) return;
-  if (!cell.watchers.length && !cell.joiners.length) endLoad(cell);
+  if (cell.watchers.length || cell.joiners.length || cell.needsNoWatcher) return;
+  endLoad(cell);
+  dropPlans(cell);
 }
 
-/** Starts a load in place of any in flight. It fetches as many pages as are shown, in turn. */
-export function startLoad(cell: Cell, starter?: Caller, unattended?: boolean) {
+/** The reload that a new load is to carry out: a prompt retry goes on from the page that failed. */
+function reloadFor(cell: Cell, load: Load, previous: Value | undefined) {
+  const { reload, model } = cell;
+  const isRetry = cell.attempts && !cell.gaveUp && !load.starter && !cell.joiners.length;
+  const isIntact =
+    reload?.isFinished === false &&
+    reload.replaces === previous &&
+    reload.valueFilters === model.valueFilters &&
+    model.now - reload.startedAt < 60 * SECOND;
+  return isRetry && isIntact ? reload : new Reload(previous, model.now, model.valueFilters);
+}
+
+/** Starts a load in place of any in flight. A new `round` gives a failed key its retries again. */
+export function startLoad(
+  cell: Cell,
+  kind: 'round' | 'attempt',
+  starter?: Caller,
+  unattended?: boolean,
+) {
   const { model } = cell;
   cell.joiners = endLoad(cell);
-  if (cell.gaveUp && (starter || cell.owed)) newRound(cell);
-  stopRetrying(cell);
-  cell.owed = false;
-  const load: Load = (cell.load = { starter, unattended, startedAt: model.now, filters: [] });
+  if (kind === 'round' && cell.gaveUp) owe(cell);
+  if (model.now - Math.max(cell.lastEnd, cell.brakeEnd ?? 0) > SECOND) cell.wasted = 0;
+  cell.next = undefined;
+  const [startedAt, moment] = [model.now, model.nextMoment()];
+  const load: Load = { starter, unattended, startedAt, moment, filters: [], edits: [] };
+  cell.load = load;
   model.stats.loads++;
 
   const previous = cell.isShown ? cell.held.value : undefined;
-  const basis = [previous, model.valueFilters];
-  const isRetry = cell.attempts && !cell.gaveUp && !starter && !cell.joiners.length;
-  const resumes = isRetry && cell.interrupted?.basis.every((part, at) => part === basis[at]);
-  const progress = resumes ? cell.interrupted : { pages: [], cursors: [], basis };
-  const { pages, cursors } = progress;
-  cell.interrupted = undefined;
-
+  const reload = (cell.reload = reloadFor(cell, load, previous));
   const goOn = () => {
-    const cursor = pages.length ? pages.at(-1).next : (previous?.cursors[0] ?? FIRST_CURSOR);
-    if (!cursor || pages.length === (previous?.pages.length ?? 1)) {
-      return land(cell, load, joinPages(pages, cursors), progress.expiresAt);
+    const gap = reload.nextGap();
+    if (!gap) {
+      const { result } = reload;
+      const [pages, cursors] = [result.map(({ page }) => page), result.map(({ cursor }) => cursor)];
+      const deadline = Math.min(...result.map(({ expiresAt = Infinity }) => expiresAt));
+      return land(cell, load, joinPages(pages, cursors), deadline);
     }
+    const { cursor, fill } = gap;
+    const added = reload.added.find((each) => each.cursor === cursor);
+    if (added) return (fill(added), goOn());
+    if (load.moment < model.silencedAt) return fail(cell, load, aborted());
     const settle = (outcome: Page | Error, expiresAt?: number) => {
+      // The brake overlooks a load that an invalidation cost, unless it would have failed anyway.
+      if (load.wasInvalidated && outcome instanceof Error && cell.isActive) cell.wasted++;
       if (load.ended) return;
-      if (outcome instanceof Error) {
-        if (cell.load === load) cell.interrupted = progress;
-        return fail(cell, load, outcome);
-      }
-      pages.push(outcome);
-      cursors.push(cursor);
-      if (!(expiresAt >= progress.expiresAt)) progress.expiresAt = expiresAt ?? progress.expiresAt;
+      if (outcome instanceof Error) return fail(cell, load, outcome);
+      fill({ page: outcome, cursor, expiresAt });
       goOn();
     };
     cell.request({ cursor, settle, isAborted: () => !!load.ended }, previous);
@@ -93,74 +142,11 @@ export function startLoad(cell: Cell, starter?: Caller, unattended?: boolean) {
   goOn();
 }
 
-/** Starts the load in flight again, as the value has changed since it began. */
-export function restartLoad(cell: Cell) {
-  if (cell.load) startLoad(cell, undefined, cell.load.unattended);
-}
-
-function land(cell: Cell, load: Load, value: Value, deadline: number | undefined) {
-  const { model } = cell;
-  const { now } = model;
-  const held = toHold(cell, value, (deadline ?? now + model.settings.policy.create) - now);
-  if (cell.load === load && load.filters.some((matches) => matches(value, held.tags))) {
-    outdate(cell);
-  }
-  if (cell.load !== load) {
-    load.ended = true;
-    return load.starter?.(value);
-  }
-  age(cell);
-  if (model.fits(value) && now < held.expiresAt) {
-    const moved = cell.isFresh ? Math.abs(held.expiresAt - cell.held.expiresAt) : Infinity;
-    if (moved < (now - cell.held?.updatedAt) / 2) held.halfLife = 'waived';
-    store(cell, held);
-  } else showUnstored(cell, held);
-  cell.landings++;
-  cell.emit({ type: 'load', value, duration: now - load.startedAt });
-  overtake(cell, value);
-  // Layers that are still pending stay, over a value that holds the committed ones.
-  cell.layers = cell.layers.filter(({ committed }) => !committed);
-}
-
-export function reportFailure(cell: Cell, error: Error) {
-  cell.model.stats.loadErrors++;
-  cell.emit({ type: 'error', error, source: 'load' });
-}
-
-function fail(cell: Cell, load: Load, error: Error) {
-  const { now, settings } = cell.model;
-  reportFailure(cell, error);
-  if (cell.load !== load) {
-    load.ended = true;
-    return load.starter?.(error);
-  }
-  const callers = endLoad(cell);
-  cell.failures++;
-  if (++cell.attempts <= settings.retry && cell.isWanted && !cell.gaveUp) {
-    cell.retryAt = now + settings.retryDelay;
-  } else {
-    cell.gaveUp = true;
-    // A key with a value tries again at expiry, and then once in each lifetime.
-    const { expiresAt, lifetime } = cell.held ?? {};
-    if (cell.isStored) cell.nextTry = now < expiresAt ? expiresAt : now + (lifetime || Infinity);
-  }
-  for (const caller of callers) caller(error);
-}
-
-/** Whether the watchers of a key need a load to start now. */
-export function needsLoad(cell: Cell) {
-  const { now, settings } = cell.model;
-  if (!settings.hasLoader || !cell.isWanted || cell.load || cell.isBlocked) return false;
-  if (cell.owed) return true;
-  if (cell.retryAt !== undefined) return now >= cell.retryAt;
-  if (cell.isShown && !settings.autoRefresh) return false;
-  return cell.gaveUp ? now >= cell.nextTry : !cell.isShown || cell.held.state === 'stale';
-}
-
 /** Makes a caller wait for the load in flight, or for a new one. */
 export function wait(cell: Cell, caller: Caller, anew?: boolean) {
+  caller.since = cell.model.nextMoment();
   if (!cell.model.settings.hasLoader) caller(new TypeError());
-  else if (anew || !cell.load) startLoad(cell, caller);
+  else if (anew || !cell.load) startLoad(cell, 'round', caller);
   else cell.joiners.push(caller);
 }
 

@@ -1,5 +1,5 @@
 import { joinPages, MAX_PAGES, type Page } from '../data.js';
-import { reportFailure, restartLoad } from './loads.js';
+import { reportFailure } from './landings.js';
 import { ageAsking, getOrLoad } from './reads.js';
 import type { Caller, Cell } from './state.js';
 import { age, showUnstored, store, toHold } from './store.js';
@@ -31,6 +31,7 @@ function requestPage(cell: Cell, side: Side, caller: Caller) {
     side,
     cursor,
     startedAt: cell.model.now,
+    reload: cell.reload,
     callers: [caller],
     filters: [],
     invalidated: false,
@@ -65,18 +66,20 @@ function addPage(cell: Cell, extension, page: Page, expiresAt: number) {
     side === 'next' ? [...list, item].slice(-MAX_PAGES) : [item, ...list].slice(0, MAX_PAGES);
   const value = { ...base, ...joinPages(join(base.pages, page), join(base.cursors, cursor)) };
   const isSooner = cell.isFresh && expiresAt < cell.held.expiresAt;
-  const held = toHold(cell, value, isSooner ? expiresAt - now : undefined);
-  if (invalidated ? cell.isFresh : filters.some((matches) => matches(value, held.tags))) {
+  const left = isSooner ? expiresAt - now : undefined;
+  const held = toHold(cell, value, left, cell.held.tags, cell.held.reloadAt);
+  if (invalidated ? cell.isFresh : filters.some(({ matches }) => matches(value, held.tags))) {
     return 'outdated';
   }
 
-  if (cell.isStored && !cell.model.fits(value)) {
-    showUnstored(cell, held);
-    restartLoad(cell);
-  } else if (cell.held.state === 'current') {
+  // A reload goes on, and covers the page. It need not fetch one that is younger than itself.
+  const { reload } = cell;
+  reload?.notePage(side, base, value);
+  if (reload && reload === extension.reload) reload.added.push({ page, cursor, expiresAt });
+  if (cell.isStored && !cell.model.fits(value)) showUnstored(cell, held);
+  else if (cell.held.state === 'current') {
     store(cell, held);
     age(cell);
-    restartLoad(cell);
   } else setStale(cell, held);
   cell.emit({ type: 'load', value, duration: now - startedAt });
   return 'added';

@@ -1,9 +1,10 @@
 import type { Value } from '../data.js';
 import { makeMove, showQuestion } from '../delegate.js';
-import { startLoad, stopRetrying, wait } from './loads.js';
-import type { Caller, Cell } from './state.js';
-import { age, expire, release, toHold, markUsed } from './store.js';
-import { invalidate, set, setStale, take, type WriteOptions } from './writes.js';
+import { startLoad, wait } from './loads.js';
+import { dropPlans, isFree } from './pace.js';
+import type { Caller, Cell, Edit } from './state.js';
+import { age, expire, release, markUsed } from './store.js';
+import { editBlank, invalidate, set, storeEdit, take, type WriteOptions } from './writes.js';
 
 // Accesses, and all else that may call the delegate.
 
@@ -32,6 +33,7 @@ function moveDeadline(cell: Cell, left: number) {
   held.expiresAt = model.now + left;
   held.lifetime = left < Infinity ? left : 0;
   held.halfLife = 'ahead';
+  held.reloadAt = undefined;
   markUsed(cell);
 }
 
@@ -61,9 +63,9 @@ export function reachHalfLife(cell: Cell, byRead?: boolean) {
   cell.emit({ type: 'refresh', ...item });
   ask(cell, 'mayRefresh', item);
   if (cell.freshValue !== item.value || !model.settings.hasLoader) return;
-  if (cell.load || cell.retryAt !== undefined) return;
-  cell.owed = true;
-  if (!cell.isBlocked) startLoad(cell, undefined, byRead);
+  if (!isFree(cell)) return;
+  if (cell.isBlocked || model.now < cell.retryAfter) cell.next = { is: 'owed' };
+  else startLoad(cell, 'round', undefined, byRead);
 }
 
 /** The first part of an access, up to the policy. True on a hit. */
@@ -101,11 +103,10 @@ export function add(cell: Cell, value: Value, options?: WriteOptions) {
   return !cell.isFresh && set(cell, value, options);
 }
 
-export function update(cell: Cell, change: (value?: Value) => Value | undefined) {
+export function update(cell: Cell, edit: Edit) {
   ageAsking(cell);
-  const value = change(cell.isShown ? cell.held.value : undefined);
-  if (value && cell.isShown && cell.held.state !== 'current') setStale(cell, toHold(cell, value));
-  else set(cell, value, {}, cell.held?.tags);
+  const value = edit(cell.isShown ? cell.held.value : undefined);
+  (cell.isShown ? storeEdit : editBlank)(cell, value, edit);
   return value;
 }
 
@@ -115,18 +116,13 @@ export function watch(cell: Cell, watcher: { loads: boolean }) {
   const wasAnnounced = cell.held?.state === 'current' && cell.held.halfLife === 'announced';
   cell.watchers.push(watcher);
   const isHit = meet(cell, false, watcher.loads);
-  if (watcher.loads && !cell.load && cell.retryAt === undefined) {
-    cell.owed ||= cell.gaveUp ? isFirst : !isHit || (isFirst && wasAnnounced);
-  }
+  const asks = cell.gaveUp ? isFirst : !isHit || (isFirst && wasAnnounced);
+  if (watcher.loads && isFree(cell) && asks) cell.next = { is: 'owed' };
   if (isHit) slide(cell);
 }
 
 export function unwatch(cell: Cell, watcher: { loads: boolean }) {
   cell.watchers = cell.watchers.filter((other) => other !== watcher);
-  if (watcher.loads && !cell.isWanted) {
-    stopRetrying(cell);
-    cell.owed = false;
-    cell.attempts = 0;
-  }
+  if (watcher.loads && !cell.isWanted && !cell.load && !cell.needsNoWatcher) dropPlans(cell);
   release(cell);
 }

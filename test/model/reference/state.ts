@@ -1,5 +1,6 @@
 import { KEY_COUNT, show, showEvent, sizeOf, type Page, type Value } from '../data.js';
 import type { Timeline } from '../timeline.js';
+import type { Reload } from './reloads.js';
 
 // The reference model shares no code with the cache. It has one record for each key and looks
 // through all of them for every question: no index, list, heap, timer or note of what has changed.
@@ -41,19 +42,43 @@ export interface Held {
   updatedAt: number;
   expiresAt: number;
   lifetime: number;
+  /** For an edited value, when the last whole one was due its reload. */
+  reloadAt?: number;
 }
 
 /** Someone who waits for a load or a page. */
-export type Caller = (outcome: Value | Error | undefined) => void;
+export type Caller = ((outcome: Value | Error | undefined) => void) & { since?: number };
+
+export type Edit = (value?: Value) => Value | undefined;
 
 export interface Load {
   starter?: Caller;
   /** A read began it at half-life, so it needs nobody to wait for it. */
   unattended?: boolean;
   ended?: boolean;
+  wasInvalidated?: boolean;
   startedAt: number;
-  /** The bulk calls made meanwhile, each as a test of the result. */
-  filters: ((value: Value, tags: string[] | undefined) => boolean)[];
+  moment: number;
+  /** The bulk calls made meanwhile, each with its test of the result. */
+  filters: { call: string; moment: number; matches(value: Value, tags?: string[]): boolean }[];
+  /** The fresh value was edited meanwhile, so the result will not be stored. */
+  isSpoilt?: boolean;
+  /** If it is left to finish: its first invalidation, the edits to run again, and the last one's time. */
+  outdatedAt?: number;
+  edits: Edit[];
+  editedAt?: number;
+}
+
+/** What a key with no load has planned. */
+export interface Next {
+  /**
+   * `wait` is for the brake, `Retry-After` or a spoilt load, and `pause` for edits to pause.
+   * `doubted` is one attempt for a failed key, and `asleep` follows a clear with no reload.
+   */
+  is: 'owed' | 'wait' | 'pause' | 'retry' | 'doubted' | 'asleep';
+  until?: number;
+  /** The watchers from before that clear. */
+  sleepers?: unknown[];
 }
 
 /** A call of the user's `load`, for one page. */
@@ -65,9 +90,25 @@ export interface Request {
 
 export interface Layer {
   mark: string;
-  /** The key's `landings` when the layer began. */
-  landings: number;
-  committed?: boolean;
+  /** `covered` is pending, but a later layer's answer stands for it. `confirming` awaits a reload. */
+  state?: 'pending' | 'covered' | 'written' | 'confirming';
+  moment?: number;
+  committedAt?: number;
+  /** The key's `landed` when the layer began. */
+  landed?: number;
+}
+
+export const isPending = ({ state }: Layer) => state === 'pending' || state === 'covered';
+
+export interface Stack {
+  layers: Layer[];
+  /** The moments of the latest-made layer that is committed, and that is committed and gone. */
+  lastCommit: number;
+  lastLost: number;
+  owesReload: boolean;
+  /** The value beneath the written layers, and what they made of it. */
+  base?: Value;
+  built?: Value;
 }
 
 export class Cell {
@@ -75,25 +116,32 @@ export class Cell {
   /** When it was last used, on a counter. */
   usedAt = 0;
   watchers: { loads: boolean }[] = [];
-  layers: Layer[] = [];
-  /** Waits for the reload that is to confirm the committed layers. */
-  confirmer?: Caller;
+  stack?: Stack;
 
   /** The load whose result may be stored, and those who joined it. */
   load?: Load;
   joiners: Caller[] = [];
   /** Loads that only their starter still waits for. */
   outdated: Load[] = [];
-  landings = 0;
-  /** Watchers are owed a load now. */
-  owed = false;
+  /** The moment at which the last load that landed began. */
+  landed = 0;
+  next?: Next;
+  /** The next load is owed even if nobody watches. */
+  needsNoWatcher = false;
+  /** Loads in a row that edits and invalidations have cost. */
+  restarts = 0;
+  reload?: Reload;
+
   failures = 0;
   attempts = 0;
-  retryAt?: number;
   gaveUp = false;
+  lastStatus?: number;
   nextTry = Infinity;
-  /** What a failed reload had fetched. */
-  interrupted?: { pages: Page[]; cursors: number[]; expiresAt?: number; basis: unknown[] };
+  retryAfter = 0;
+  /** For the brake: loads in a row that stored nothing, the last one's end, and the wait's. */
+  wasted = 0;
+  lastEnd = 0;
+  brakeEnd?: number;
 
   /** The requests of `loadMore` and `loadEarlier` under way. */
   extensions = new Map();
@@ -109,7 +157,11 @@ export class Cell {
   ) {}
 
   get isPinned() {
-    return this.watchers.length + this.layers.length > 0;
+    return this.watchers.length > 0 || !!this.stack;
+  }
+
+  get isActive() {
+    return this.isPinned || !!this.load || this.next?.until !== undefined;
   }
 
   /** Whether a watcher wants it loaded. */
@@ -143,11 +195,12 @@ export class Cell {
 
   /** Whether layers hold back background reloads. */
   get isBlocked() {
-    return this.layers.length > 0 && this.isShown;
+    return !!this.stack?.layers.some(isPending) && this.isShown;
   }
 
   get halfLifeAt() {
-    return this.held.expiresAt - this.held.lifetime / 2;
+    const { expiresAt, lifetime, reloadAt = Infinity } = this.held;
+    return Math.min(expiresAt - lifetime / 2, reloadAt);
   }
 
   get freshValue() {
@@ -172,6 +225,9 @@ const COUNTED_EVENTS = { refresh: 'refreshes', evict: 'evictions', expire: 'expi
 export class Model {
   now = 0;
   uses = 0;
+  #moments = 0;
+  /** The moment of the last clear with no reload. A load from before asks for no more pages. */
+  silencedAt = 0;
   /** How many bulk calls have had `tags` or `where`. */
   valueFilters = 0;
   readonly cells = Array.from({ length: KEY_COUNT }, (_, key) => new Cell(this, key));
@@ -192,6 +248,11 @@ export class Model {
     /** The calls of the loader and the delegate. */
     readonly calls: Timeline,
   ) {}
+
+  /** Puts in order things that happen at the same time. */
+  nextMoment() {
+    return ++this.#moments;
+  }
 
   get stored() {
     return this.cells.filter((cell) => cell.isStored);

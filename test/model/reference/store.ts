@@ -8,16 +8,25 @@ export function markUsed(cell: Cell) {
 }
 
 /** What a cell would hold with this value. With no time `left`, it keeps the present deadline. */
-export function toHold(cell: Cell, value: Value, left?: number, tags = cell.held?.tags): Held {
+export function toHold(
+  cell: Cell,
+  value: Value,
+  left?: number,
+  tags = cell.held?.tags,
+  reloadAt?: number,
+): Held {
   const { now, settings } = cell.model;
   const old = cell.held;
   const expiresAt = left === undefined ? old.expiresAt : now + Math.max(left, 0);
+  // A half-life is announced once for each deadline, but an edit's is that of the value before it.
+  const isAhead = reloadAt === undefined && old?.reloadAt < old?.expiresAt - old?.lifetime / 2;
+  const isSame = old?.state === 'current' && old.expiresAt === expiresAt && !isAhead;
   return {
     value,
+    reloadAt,
     tags: settings.tagged ? tagsOf(value) : tags,
     state: 'current',
-    // A half-life is announced once for each deadline.
-    halfLife: old?.state === 'current' && old.expiresAt === expiresAt ? old.halfLife : 'ahead',
+    halfLife: isSame ? old.halfLife : 'ahead',
     updatedAt: now,
     expiresAt,
     lifetime: left === undefined ? old.lifetime : left < Infinity ? Math.max(left, 0) : 0,

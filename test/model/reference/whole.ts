@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { keyAt, marked, show } from '../data.js';
-import { keepLayers } from './layers.js';
-import { abandon, leave, needsLoad, outdate, startAfresh, startLoad } from './loads.js';
-import { ageAsking, reachHalfLife } from './reads.js';
-import type { Cell, Model, Settings } from './state.js';
+import { keyAt, show } from '../data.js';
+import { attendToLayers, dropStack, layered, shownLayers } from './layers.js';
+import { abandon, aborted, discard, forgetLoads, startLoad } from './loads.js';
+import { doubt, endWait, nextLoad, releaseBrake, startAfresh } from './pace.js';
+import { ageAsking, reachHalfLife, update } from './reads.js';
+import type { Cell, Edit, Model, Settings } from './state.js';
 import { ageUnpinned, evict, evictIfTooLarge, forget } from './store.js';
 import { invalidate, take } from './writes.js';
 
@@ -33,28 +34,44 @@ export function removeAll(model: Model, call: 'deleteAll' | 'invalidateAll', fil
   const cells = matching(model, filter);
   const count = cells.filter((cell) => cell.isStored).length;
   if (filter.tags || filter.where) {
+    const moment = model.nextMoment();
     model.valueFilters++;
     for (const cell of model.cells.filter((each) => hasPrefix(each, filter.prefix))) {
       for (const underWay of [cell.load, ...cell.extensions.values()]) {
-        underWay?.filters.push(valueTest(cell, filter));
+        underWay?.filters.push({ call, moment, matches: valueTest(cell, filter) });
       }
+      if (call === 'invalidateAll') doubt(cell);
     }
   }
   cells.forEach(call === 'deleteAll' ? take : invalidate);
   return count;
 }
 
-export function clear(model: Model) {
+export function updateAll(model: Model, filter, edit: Edit) {
+  const cells = matching(model, filter).filter((cell) => cell.isShown);
+  // One edit may evict the value of another, so the order counts, and that is open.
+  cells.sort((a, b) => model.events.rank(a.key) - model.events.rank(b.key));
+  return cells.filter((cell) => cell.isShown && (update(cell, (old) => old && edit(old)), true))
+    .length;
+}
+
+export function clear(model: Model, reload = true) {
   ageUnpinned(model);
   const count = model.stored.length;
   model.stats.clears++;
+  if (!reload) model.silencedAt = model.nextMoment();
   model.cells.forEach(forget);
   for (const cell of model.cells) {
     model.events.match(cell.key, `clear count=${count}`);
-    if (cell.confirmer) leave(cell, cell.confirmer);
-    keepLayers(cell, []);
-    startAfresh(cell);
-    outdate(cell);
+    dropStack(cell);
+    if (!reload) for (const caller of cell.joiners.splice(0)) caller(aborted());
+    cell.next = undefined;
+    forgetLoads(cell);
+    cell.needsNoWatcher = false;
+    if (!cell.isWanted && !cell.joiners.length) {
+      startAfresh(cell);
+      releaseBrake(cell);
+    } else if (!reload) cell.next = { is: 'asleep', sleepers: [...cell.watchers] };
   }
   return count;
 }
@@ -69,16 +86,24 @@ export function configure(model: Model, changes: Partial<Settings>) {
 /** A task ends, and the timers that are due fire. */
 export function passTask(model: Model) {
   model.cells.forEach(abandon);
+  model.cells.forEach(endWait);
   ageUnpinned(model);
 }
 
 /** Does what follows from the state of one key. */
 export function attendTo(cell: Cell) {
   const { now, settings } = cell.model;
+  attendToLayers(cell);
   if (cell.isPinned) ageAsking(cell);
   const isTimed = cell.isWanted && settings.autoRefresh && cell.isFresh;
   if (isTimed && cell.held.halfLife === 'ahead' && now >= cell.halfLifeAt) reachHalfLife(cell);
-  if (!cell.load && (cell.joiners.length || needsLoad(cell))) startLoad(cell);
+  // A background reload may or may not hold a layer's change, so it is dropped.
+  if (cell.load && cell.isBlocked && !cell.load.starter && !cell.joiners.length) {
+    discard(cell);
+    cell.next = { is: 'owed' };
+  }
+  const kind = !cell.load && nextLoad(cell);
+  if (kind) startLoad(cell, kind);
 }
 
 /** Does all that follows from the state, at every key, until nothing more does. */
@@ -90,14 +115,18 @@ export function comeToRest(model: Model) {
     const inOrder = cells.toSorted((a, b) => calls.rank(a.key) - calls.rank(b.key));
     inOrder.some((cell) => (attendTo(cell), activity() !== before));
   }
-  for (const cell of cells) if (!cell.isPinned && !cell.load) startAfresh(cell);
+  // Of a key that nothing needs, only the brake and `Retry-After` are remembered.
+  for (const cell of cells) {
+    if (cell.isActive) continue;
+    startAfresh(cell);
+    cell.reload = undefined;
+  }
 }
 
 /** The value that an `Entry` shows, and whether it is stale. */
 export function viewOf(cell: Cell) {
-  const layered = (value) => cell.layers.reduce((below, { mark }) => marked(below, mark), value);
   return {
-    value: show(cell.isShown ? layered(cell.held.value) : undefined),
+    value: show(cell.isShown ? layered(cell) : undefined),
     stale: cell.isShown && !cell.isFresh,
   };
 }
@@ -105,9 +134,11 @@ export function viewOf(cell: Cell) {
 /** A key with its `Entry`, with the model at rest. */
 export function entryOf(cell: Cell) {
   const { isShown, held } = cell;
-  const isBusy = !!cell.load || cell.retryAt !== undefined;
-  const hasFailed = cell.gaveUp && (isShown || !isBusy);
-  const isAwaited = isBusy || (cell.isWanted && cell.model.settings.hasLoader);
+  const next = cell.next?.is;
+  const isBusy = !!cell.load || next === 'retry';
+  // With nothing to show, a key hides its error once a new round is owed, but not for one attempt.
+  const hasFailed = cell.gaveUp && (isShown || (next !== 'owed' && next !== 'wait'));
+  const isAwaited = isBusy || (cell.isWanted && cell.model.settings.hasLoader && next !== 'asleep');
   const { value, stale } = viewOf(cell);
   return {
     key: cell.key,
@@ -118,7 +149,7 @@ export function entryOf(cell: Cell) {
     refreshing: isShown && isBusy,
     failures: cell.failures,
     paused: false,
-    optimistic: isShown && cell.layers.length > 0,
+    optimistic: isShown && shownLayers(cell).length > 0,
     updatedAt: isShown ? held.updatedAt : undefined,
     expiresAt: isShown ? held.expiresAt : undefined,
   };

@@ -1,6 +1,6 @@
 import type { Value } from '../data.js';
-import { outdate, overtake, restartLoad, startAfresh } from './loads.js';
-import type { Cell, Held } from './state.js';
+import { forgetLoads, noteEdit, outdate, overtake } from './loads.js';
+import type { Cell, Edit, Held } from './state.js';
 import { age, expire, forget, store, toHold } from './store.js';
 
 export interface WriteOptions {
@@ -9,13 +9,15 @@ export interface WriteOptions {
   tags?: string[];
 }
 
-/** A write that cannot be stored is a delete. */
-export function set(
-  cell: Cell,
-  value: Value | undefined,
-  options: WriteOptions = {},
-  oldTags = [],
-) {
+/** A whole value. */
+export function set(cell: Cell, value: Value | undefined, options?: WriteOptions, oldTags = []) {
+  const isStored = write(cell, value, options, oldTags);
+  if (isStored) overtake(cell, value);
+  return isStored;
+}
+
+/** A write that cannot be stored is a delete. An edit gives its `reloadAt`. */
+function write(cell: Cell, value, options: WriteOptions = {}, oldTags, reloadAt?: number) {
   const { now, settings } = cell.model;
   const { lifetime, until, tags } = options;
   const given = until !== undefined ? until - now : lifetime === 0 ? Infinity : lifetime;
@@ -25,23 +27,45 @@ export function set(
     take(cell);
     return false;
   }
-  const held = toHold(cell, value, left, oldTags);
+  const held = toHold(cell, value, left, oldTags, reloadAt);
   held.tags = tags ?? held.tags;
+  const isInHand = cell.held?.halfLife === 'announced' && (cell.load || cell.next || cell.gaveUp);
+  if (reloadAt !== undefined && isInHand) held.halfLife = 'announced';
   age(cell);
   store(cell, held);
   age(cell);
-  overtake(cell, value);
   return true;
 }
 
-/** What is made from a stale value is stale, and a reload that began before it starts again. */
+/** Stores what an edit made of the value that is shown. It does not put off the reload. */
+export function storeEdit(cell: Cell, value: Value | undefined, edit: Edit) {
+  const old = cell.held;
+  if (!value || !cell.model.settings.hasLoader) return void set(cell, value, {}, old.tags);
+  const reloadAt = old.halfLife === 'waived' ? old.expiresAt : cell.halfLifeAt;
+  const isKept = cell.isFresh
+    ? write(cell, value, {}, old.tags, reloadAt)
+    : setStale(cell, toHold(cell, value));
+  if (isKept) noteEdit(cell, edit);
+}
+
+/** Edits a key with no value. While it awaits one, the result is stale and stands for nothing. */
+export function editBlank(cell: Cell, value: Value | undefined, edit: Edit) {
+  const { enabled, hasLoader, allowStale } = cell.model.settings;
+  const awaits = cell.isWanted || cell.load || cell.joiners.length || cell.gaveUp;
+  const mayBeStale = enabled && hasLoader && allowStale && cell.next?.is !== 'asleep';
+  if (!mayBeStale || !(awaits || cell.needsNoWatcher)) {
+    return void set(cell, value, {}, cell.held?.tags);
+  }
+  if (value) setStale(cell, toHold(cell, value, 0));
+  noteEdit(cell, edit, true);
+}
+
+/** What is made from a stale value is stale. One that does not fit is a delete. */
 export function setStale(cell: Cell, held: Held) {
-  const { state } = cell.held;
-  if (state === 'unstored') cell.held = { ...held, state };
-  else if (cell.model.fits(held.value)) store(cell, { ...held, state });
-  else return void take(cell);
-  if (cell.retryAt !== undefined) outdate(cell);
-  else restartLoad(cell);
+  if (cell.held?.state === 'unstored') cell.held = { ...held, state: 'unstored' };
+  else if (cell.model.fits(held.value)) store(cell, { ...held, state: 'stale' });
+  else return (take(cell), false);
+  return true;
 }
 
 export function take(cell: Cell) {
@@ -49,8 +73,7 @@ export function take(cell: Cell) {
   const value = cell.freshValue;
   if (cell.isStored) cell.emit({ type: 'delete', value: cell.held.value });
   forget(cell);
-  startAfresh(cell);
-  outdate(cell);
+  forgetLoads(cell);
   return value;
 }
 
