@@ -5,6 +5,7 @@ import { isRetrying } from '../machine/plan.js';
 import { timedAt } from '../machine/review.js';
 import { EMPTY, FRESH, UNSTORED, type Slot } from '../state/slot.js';
 import { halfLifeOf, isLive, situationOf } from '../state/standing.js';
+import { clockOffset } from '../store/clock.js';
 import { allSlots } from '../store/trie.js';
 import { entryOf } from '../streams/entry.js';
 
@@ -85,9 +86,11 @@ function waitOf(slot: Slot): Wait | undefined {
   const { kind, until, notBefore } = plan;
   const now = Date.now();
   const situation = situationOf(slot, now);
+  // The cache may have yet to notice that the clock was set back, and looking must not tell it.
+  const setBack = Math.min(clockOffset(now) - core.clockOffset, 0);
   const wait = (reason: Wait['reason'], time = Infinity): Wait => ({
     reason,
-    until: time < Infinity ? core.bornAt + time : undefined,
+    until: time < Infinity ? core.bornAt + setBack + time : undefined,
   });
   if (!situation.isWanted) return undefined;
   if (kind === 'asleep') return wait('clear');

@@ -5,6 +5,7 @@ import { formatBytes, formatDuration, matcherFor } from './format.js';
 import { handleOf, type Handle } from './handle.js';
 import { preview } from './preview.js';
 import { treeLines, type OpenBranches, type TreeLine } from './tree.js';
+import { describeWait } from './waits.js';
 
 const KEY_LENGTH = 300;
 const NO_TAGS: readonly string[] = [];
@@ -41,6 +42,8 @@ export interface EntryDetails extends EntryRow {
   readonly updatedAt: number | undefined;
   readonly failures: number;
   readonly error: string | undefined;
+  /** Why it is not loading, and until when. */
+  readonly wait: string | undefined;
   readonly lines: readonly TreeLine[];
 }
 
@@ -78,7 +81,7 @@ function statusOf({ cache, entry, value }: Inspected): Status {
   return entry.stale ? 'stale' : 'fresh';
 }
 
-/** The entries whose key, tags and status hold every word of `query`. Ties are newest first. */
+/** The entries whose key, tags, status and wait hold every word of `query`. Ties are newest first. */
 export function listEntries(handle: Handle<Cache>, query: string, order: Order): Handle<Place>[] {
   const cache = handle.target.deref();
   const places = cache ? placesOf(cache).reverse() : [];
@@ -86,7 +89,11 @@ export function listEntries(handle: Handle<Cache>, query: string, order: Order):
   if (query.trim()) {
     const matches = matcherFor(query);
     found = found.filter(({ place, seen }) =>
-      matches(`${keyTextOf(place, seen.key)} ${seen.tags?.join(' ') ?? ''} ${statusOf(seen)}`),
+      matches(
+        [keyTextOf(place, seen.key), ...(seen.tags ?? []), statusOf(seen), seen.wait?.reason].join(
+          ' ',
+        ),
+      ),
     );
   }
   return found.sort((a, b) => ORDERS[order](a.seen, b.seen)).map(({ place }) => handleOf(place));
@@ -143,6 +150,7 @@ export function readDetails(
     updatedAt: hasValue ? seen.updatedAt : undefined,
     failures: entry.failures,
     error: entry.error === undefined ? undefined : preview(entry.error, KEY_LENGTH),
+    wait: seen.wait && describeWait(seen.wait),
     lines: hasValue ? treeLines(entry.optimistic ? entry.value : value, branches) : [],
   };
 }

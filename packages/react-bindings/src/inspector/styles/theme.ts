@@ -70,6 +70,7 @@ export const THEME = `
   margin: 0 12px 8px; padding: 5px 8px; border-radius: 6px; overflow-wrap: anywhere;
   color: var(--hl-bad); background: color-mix(in srgb, #e0524a 12%, var(--hl-surface));
 }
+.hl-wait { color: var(--hl-warning); background: color-mix(in srgb, #e0a12f 14%, var(--hl-surface)); }
 
 .hl-meter { display: block; position: relative; height: 4px; border-radius: 3px; background: var(--hl-track); }
 .hl-fill {

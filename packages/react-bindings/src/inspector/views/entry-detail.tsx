@@ -47,6 +47,11 @@ export function EntryDetail({ entry, onChange, onClose }: EntryDetailProps): Rea
       </div>
       {failure}
       {details?.error && <p className="hl-notice">{details.error}</p>}
+      {details?.wait && (
+        <p className="hl-notice hl-wait" role="note" aria-label="Why it is not loading">
+          {details.wait}
+        </p>
+      )}
       <p className="hl-facts">
         {!details && 'This entry is no longer in the cache.'}
         {details?.updatedAt !== undefined && <span>Written {formatTime(details.updatedAt)}</span>}
