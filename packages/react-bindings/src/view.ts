@@ -158,7 +158,7 @@ export class View<K, V, S> implements ProxyHandler<Fields> {
     // A new view's render may never commit, so it must not change the result that it inherited.
     const isUpdated = this.#entry && isSameIn(binding.read, old!, fields) && !Object.isFrozen(old);
     if (isUpdated) Object.assign(old!, fields);
-    else if (!old || !isSameRecord(old, fields)) {
+    else if (!old || !Object.is(old.value, value) || !isSameRecord(old, fields)) {
       this.#result = new Proxy((this.#fields = fields), this);
     }
     this.#entry = entry;
