@@ -7,7 +7,7 @@ import { build, transform } from 'esbuild';
 import ts from 'typescript';
 import { entryPoints, writeFallbackFolders } from './entry-points.ts';
 import { shortenInnerNames } from './inner-names.ts';
-import { functionsAsArrows, inlineConstants } from './transformers.ts';
+import { functionsAsArrows, inlineConstants, renameProperties } from './transformers.ts';
 
 const FORMATS = ['esm', 'cjs'] as const;
 type Format = (typeof FORMATS)[number];
@@ -27,7 +27,6 @@ const shortNames = shortenInnerNames(
   program,
   entryPoints.map(({ source }) => source),
 );
-const innerNames = new RegExp(`^(${Object.keys(shortNames).join('|').replaceAll('$', '\\$')})$`);
 
 function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true });
@@ -52,7 +51,7 @@ function withOwnPaths(text: string, file: string, format: Format): string {
   }, text);
 }
 
-/** Writes one compiled module in one format, with its inner names shortened. */
+/** Writes one compiled module in one format. */
 async function writeModule(file: string, text: string, format: Format): Promise<void> {
   const { code, map } = await transform(withOwnPaths(text, file, format), {
     format,
@@ -60,8 +59,6 @@ async function writeModule(file: string, text: string, format: Format): Promise<
     platform: format === 'cjs' ? 'node' : 'neutral',
     target: 'es2022',
     sourcemap: true,
-    mangleProps: innerNames,
-    mangleCache: shortNames,
   });
   const path = `${FOLDERS[format]}/${file}`;
   const name = posix.basename(file);
@@ -92,7 +89,7 @@ function compile(): Map<string, string> {
     void files.set(posix.relative(options.outDir!, path), text);
   const { diagnostics } = program.emit(undefined, keep, undefined, false, {
     before: [inlineConstants(program.getTypeChecker())],
-    after: [functionsAsArrows],
+    after: [renameProperties(shortNames), functionsAsArrows],
   });
   if (!diagnostics.length) return files;
   throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
@@ -110,5 +107,4 @@ await Promise.all(
 );
 await buildDevalue();
 write(`${FOLDERS.cjs}/package.json`, JSON.stringify({ type: 'commonjs', sideEffects: false }));
-write('.cache/build/short-names.json', JSON.stringify(shortNames, null, 2));
 writeFallbackFolders();

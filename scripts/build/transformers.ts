@@ -1,7 +1,7 @@
-// Two rewrites that an app's minifier cannot or will not make, as it sees less than the checker.
+// Rewrites that an app's minifier cannot or will not make, as it sees less than the checker.
 
 import ts from 'typescript';
-import { targetOf } from './properties.ts';
+import { resolved } from './source.ts';
 
 type Transformer = ts.TransformerFactory<ts.SourceFile>;
 
@@ -11,7 +11,7 @@ const LONGEST_NUMBER = 5;
 /** Puts each small whole-number constant of a module in the place of its name. */
 export function inlineConstants(checker: ts.TypeChecker): Transformer {
   const valueOf = (name: ts.Identifier): string | undefined => {
-    const declaration = targetOf(checker, checker.getSymbolAtLocation(name))?.valueDeclaration;
+    const declaration = resolved(checker, checker.getSymbolAtLocation(name))?.valueDeclaration;
     if (!declaration || !ts.isVariableDeclaration(declaration) || declaration.name === name) return;
     const { initializer } = declaration;
     const isConstant = ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const;
@@ -32,6 +32,40 @@ export function inlineConstants(checker: ts.TypeChecker): Transformer {
         return ts.visitEachChild(node, visit, context);
       }
       return ts.setTextRange(ts.factory.createNumericLiteral(value), node);
+    };
+    return ts.visitEachChild(file, visit, context);
+  };
+}
+
+/** Gives properties the short names that were chosen for these identifiers of the source. */
+export function renameProperties(shortNames: ReadonlyMap<ts.Node, string>): Transformer {
+  return (context) => (file) => {
+    const { factory } = context;
+    const shortFor = (name: ts.Node): ts.Identifier | undefined => {
+      const short = shortNames.get(ts.getOriginalNode(name));
+      return short ? ts.setTextRange(factory.createIdentifier(short), name) : undefined;
+    };
+    const visit = (node: ts.Node): ts.Node => {
+      // These two are a variable's name as well, which stays.
+      if (ts.isShorthandPropertyAssignment(node) && shortFor(node.name)) {
+        return factory.createPropertyAssignment(shortFor(node.name)!, node.name);
+      }
+      if (ts.isBindingElement(node) && !node.propertyName && shortFor(node.name)) {
+        const initializer = ts.visitNode(node.initializer, visit, ts.isExpression);
+        return factory.createBindingElement(undefined, shortFor(node.name), node.name, initializer);
+      }
+      // The name of a parameter property is one node in all its places, so the place decides.
+      const key = ts.isBindingElement(node)
+        ? node.propertyName
+        : (ts.isPropertyAccessExpression(node) ||
+            ts.isObjectLiteralElement(node) ||
+            ts.isClassElement(node)) &&
+          node.name;
+      return ts.visitEachChild(
+        node,
+        (child) => (child === key && shortFor(child)) || visit(child),
+        context,
+      );
     };
     return ts.visitEachChild(file, visit, context);
   };
