@@ -4,8 +4,13 @@ import type { Section } from '../harness/section.js';
 interface Bundle {
   name: string;
   size: number;
-  sizeLimit?: number;
 }
+
+/** In bytes. A bundle whose name starts with `+` is judged by what it adds to the first. */
+const targets: Record<string, number> = {
+  'createCache + useCached, without rxjs': 17_500,
+  '+ persist + share': 18_500,
+};
 
 function sizeLimit(config: string): Bundle[] {
   const args = ['node_modules/size-limit/bin.js', '--json', '--config', config];
@@ -28,21 +33,22 @@ export const size: Section = {
     report.paragraph('## Size');
     report.paragraph(
       'Bundled and minified by esbuild, then gzipped; 1 kB is 1,000 bytes. React is never ' +
-        'counted, and rxjs only where said. An entry point counts with its own dependencies.',
+        'counted, and rxjs only where said. A row with a + is what that adds to the first, ' +
+        'its dependencies included.',
     );
     // The first of these is what the others add to, so they are measured for either row.
     const limited = sizeLimit('.size-limit.js');
     const others = wants('others') ? sizeLimit('bench/size-comparisons.js') : [];
     report.table(
-      ['Bundle', 'Size', 'Added', 'Limit', 'Result'],
-      [...limited, ...others].map(({ name, size, sizeLimit }) => {
-        const measured = kilobytes(size);
-        const added = name.startsWith('+') ? kilobytes(size - limited[0]!.size) : '';
-        if (!sizeLimit) return [name, measured, added];
-        const target = `at most ${kilobytes(sizeLimit)}`;
-        const met = size <= sizeLimit;
-        const result = report.judge({ work: name, where: 'gzip', measured, target, met });
-        return [name, measured, added, target, result];
+      ['Bundle', 'Size', 'Target', 'Result'],
+      [...limited, ...others].map(({ name, size }) => {
+        const bytes = name.startsWith('+') ? size - limited[0]!.size : size;
+        const measured = kilobytes(bytes);
+        const most = targets[name];
+        if (!most) return [name, measured];
+        const target = `at most ${kilobytes(most)}`;
+        const verdict = { work: name, where: 'gzip', measured, target, met: bytes <= most };
+        return [name, measured, target, report.judge(verdict)];
       }),
     );
   },
