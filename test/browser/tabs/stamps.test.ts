@@ -5,6 +5,7 @@ import {
   eventually,
   expectEntries,
   save,
+  start,
   STORAGES,
   withSites,
 } from './site.js';
@@ -133,6 +134,28 @@ describe.concurrent.each(STORAGES)('on %s', (storage) => {
     expect(await save(first, { b: 1 })).toBe(true);
     await paused.resume();
     await expectEntries([first, paused], { a: 199, b: 1 });
+  });
+
+  it('writes in the app’s own handlers are saved as the page reloads or closes', async ({
+    site,
+  }) => {
+    const writeOnLeaving = (way) => {
+      const write = ({ type }) => cache.set(`${way} ${type}`, true);
+      document.addEventListener('visibilitychange', write);
+      addEventListener('pagehide', write);
+    };
+    const tab = await site.open({ storage });
+    await tab.evaluate(writeOnLeaving, 'reload');
+    await tab.reload();
+    await start(tab, { storage });
+    await tab.evaluate(writeOnLeaving, 'close');
+
+    expect(await site.nextVisit({ storage })).toEqual({
+      'reload visibilitychange': true,
+      'reload pagehide': true,
+      'close visibilitychange': true,
+      'close pagehide': true,
+    });
   });
 
   it('version 2 keeps its record when an open tab of version 1 writes that key', async ({
