@@ -3,9 +3,9 @@ import type { Entry } from '../api/entry.js';
 import { coreOf } from '../cache/cache.js';
 import { isRetrying } from '../machine/plan.js';
 import { timedAt } from '../machine/review.js';
+import { clockOffset } from '../state/core.js';
 import { EMPTY, FRESH, UNSTORED, type Slot } from '../state/slot.js';
 import { halfLifeOf, isLive, situationOf } from '../state/standing.js';
-import { clockOffset } from '../store/clock.js';
 import { allSlots } from '../store/trie.js';
 import { entryOf } from '../streams/entry.js';
 

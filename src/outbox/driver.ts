@@ -62,7 +62,12 @@ export class Driver {
 
   /** Queues a call, and gives its promise. Throws, with nothing queued, if `optimistic` does. */
   call(parts: Pick<Change, 'name' | 'input' | 'touches'>, scope: Scope): Promise<unknown> {
-    const change = { id: this.#host.newId(), order: this.#host.stamp(), mark: this.#store.mark(), ...parts };
+    const change = {
+      id: this.#host.newId(),
+      order: this.#host.stamp(),
+      mark: this.#store.mark(),
+      ...parts,
+    };
     return transact(() => {
       this.#screen.begin(change, scope);
       const promise = this.#calls.open(change.id);

@@ -64,7 +64,17 @@ export function toProgress(data: unknown): Progress | undefined {
     [stamp, failures, strikes, failedAt].every(isFigure) &&
     [backOff, retryAfter].every(isUpTo(LONGEST_WAIT));
   if (!isSound) return undefined;
-  return { stamp, state, attempted: !!attempted, failures, strikes, error: error && summaryOf(error), failedAt, backOff, retryAfter };
+  return {
+    stamp,
+    state,
+    attempted: !!attempted,
+    failures,
+    strikes,
+    error: error && summaryOf(error),
+    failedAt,
+    backOff,
+    retryAfter,
+  };
 }
 
 function open(stored: unknown): { input?: unknown } {

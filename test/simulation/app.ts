@@ -48,9 +48,10 @@ export class App {
 
   /** Makes the caches. Call it once the clock is installed. */
   start() {
-    const { latency: _a, jitter: _b, abortable: _c, noStore: _d, ...given } = this.settings;
+    const ofServer = ['latency', 'jitter', 'abortable', 'noStore'];
+    const given = Object.entries(this.settings).filter(([name]) => !ofServer.includes(name));
     const options = {
-      ...given,
+      ...Object.fromEntries(given),
       staleFor: Infinity,
       environment: this.environment,
       tags: (_value, key) => [key, 'all'],

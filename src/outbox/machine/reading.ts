@@ -49,7 +49,8 @@ function miss(step: Step, item: Item): void {
 function endOldPause(step: Step, item: Item): void {
   const { wokenAt, now } = step.queue;
   const { progress } = item;
-  if (progress.failedAt < wokenAt && wokenAt <= now) decide(step, item, afterWake(progress, 'signIn'));
+  if (progress.failedAt < wokenAt && wokenAt <= now)
+    decide(step, item, afterWake(progress, 'signIn'));
 }
 
 /** Takes in an item's records. Says whether they should not be in storage. */
@@ -122,7 +123,11 @@ function settleCalls(queue: Queue, known?: number, latest = 0): void {
 }
 
 /** The whole queue has been read, or could not be. */
-export function read(step: Step, all: readonly Found[] | undefined, mark: number | undefined): void {
+export function read(
+  step: Step,
+  all: readonly Found[] | undefined,
+  mark: number | undefined,
+): void {
   const { queue } = step;
   const { reader } = queue;
   const latest = all?.reduce((most, { change }) => Math.max(most, change?.order ?? 0), 0) ?? 0;
