@@ -31,7 +31,6 @@ const config: StorybookConfig = {
         include: [
           'rxjs',
           'devalue',
-          'idb',
           'react/jsx-dev-runtime',
           'react-router',
           'react-hook-form',

@@ -184,8 +184,8 @@ describe('the tarball', () => {
   });
 
   test('adds no optional code to an app that imports only the core', async () => {
-    const optional = ['/src/persist/', '/src/share/', '/src/ssr/', '/src/wire/', '/packages/'];
-    optional.push(...['devalue', 'idb', 'react'].map((name) => `node_modules/${name}/`));
+    const optional = ['outbox', 'persist', 'share', 'ssr', 'wire'].map((name) => `/src/${name}/`);
+    optional.push('/packages/', ...['devalue', 'react'].map((name) => `node_modules/${name}/`));
     const optionalIn = async (names: string[]) => {
       const files = await bundledFiles(app, names);
       return optional.filter((folder) => files.some((path) => path.includes(folder)));
