@@ -19,19 +19,29 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
+        name: 'node',
         include: ['test/**/*.test.{ts,tsx}'],
-        exclude: ['test/{react,browser,package,model,simulation}/**', ...inner],
+        exclude: ['test/{react,browser,package,model}/**', 'test/**/simulation/**', ...inner],
         execArgv: ['--expose-gc'],
+        ...sharedWorker,
       },
       {
+        name: 'react',
         include: ['test/react/**/*.test.{ts,tsx}'],
         exclude: inner,
         environment: 'jsdom',
         env: { REACT_MAJOR: '19' },
+        ...sharedWorker,
       },
-    ].map((test) => ({
-      resolve: { alias },
-      test: { name: test.environment ?? 'node', testTimeout: 30_000, ...sharedWorker, ...test },
-    })),
+      {
+        name: 'browser',
+        include: ['test/browser/**/*.test.{ts,tsx}'],
+        // Storybook serves the source.
+        exclude: ['test/browser/country-explorer.test.ts'],
+        env: { TEST_BUILT: '1' },
+        testTimeout: 120_000,
+        hookTimeout: 120_000,
+      },
+    ].map((test) => ({ resolve: { alias }, test: { testTimeout: 30_000, ...test } })),
   },
 });

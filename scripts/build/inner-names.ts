@@ -46,6 +46,11 @@ function survey(source: Source, families: Families): Map<ts.Identifier, ts.Node[
       for (const name of keys.flatMap((key) => textsOf(source, key))) {
         families.exposeProperty(source.checker.getTypeAtLocation(owner!), name);
       }
+      // JSX attributes are not renamed, so neither are the props that they fill.
+      if (ts.isJsxAttribute(node)) {
+        const props = source.checker.getContextualType(node.parent)!;
+        families.exposeProperty(props, node.name.getText());
+      }
       if (isFormat && isShape(node)) {
         for (const type of membersOf(source.checker.getTypeAtLocation(node))) {
           if (isData(source, type)) families.expose(type);

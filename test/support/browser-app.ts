@@ -47,9 +47,11 @@ export async function bundleFixture(
   entry: URL | string,
   { mode = 'development', tsconfig = ownTsconfig }: BundleOptions = {},
 ): Promise<{ script: string; styles: string }> {
+  // With no paths, the package's name leads through its exports to dist/.
+  const isBuilt = !!process.env.TEST_BUILT && tsconfig === ownTsconfig;
   const { outputFiles } = await build({
     entryPoints: [entry instanceof URL ? fileURLToPath(entry) : entry],
-    tsconfig,
+    ...(isBuilt ? { tsconfigRaw: {}, jsx: 'automatic' } : { tsconfig }),
     define: { 'process.env.NODE_ENV': JSON.stringify(mode) },
     bundle: true,
     format: 'esm',
