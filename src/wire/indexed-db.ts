@@ -1,5 +1,6 @@
 import { describe } from '../addon/tools.js';
 import { missing, Unreadable, type StorageAdapter } from './adapter.js';
+import { withFarewell } from './farewell.js';
 import { adapterOf, type Item, type Shelf } from './shelf.js';
 
 const STORE = 'records';
@@ -18,7 +19,8 @@ export function indexedDb(database: string = 'halflife'): StorageAdapter<unknown
   }
   // Not read yet: in a sandboxed frame, even that may throw.
   if (!('indexedDB' in globalThis)) return missing('IndexedDB');
-  if (!adapters.has(database)) adapters.set(database, adapterOf(shelfIn(database), true));
+  if (!adapters.has(database))
+    adapters.set(database, adapterOf(withFarewell(database, shelfIn(database)), true));
   return adapters.get(database)!;
 }
 

@@ -31,7 +31,7 @@ export function parseMark(text: unknown): Mark {
 }
 
 /** `localStorage`, in a page that may use it. It is the one place that is read with no wait. */
-function fixedPlace(): Storage | undefined {
+export function fixedPlace(): Storage | undefined {
   try {
     return 'window' in globalThis || 'document' in globalThis ? localStorage : undefined;
   } catch {

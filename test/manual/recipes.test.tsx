@@ -78,6 +78,8 @@ test.each(Object.entries(routers))(
     await screen.findByText('Grace');
     expect(server.log()).toEqual(['GET /users/1', 'GET /users/2']);
 
+    // React lets go of the first user a moment after it has shown the second.
+    await act(async () => {});
     server.names.set(1, 'Ada L');
     users.invalidate(1);
     const release = server.hold();

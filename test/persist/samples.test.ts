@@ -1,7 +1,8 @@
 import 'fake-indexeddb/auto';
 import { openDB } from 'idb';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { memoryArea } from './areas.js';
+import leftSample from './samples/format-1-left.json';
 import indexedDbSample from './samples/format-1-stamped-indexeddb.js';
 import textSample from './samples/format-1-stamped-text.json';
 
@@ -42,4 +43,48 @@ describe.each(Object.entries(STORAGES))('%s', (_, storageIn) => {
     expect(cache.stats().loads).toBe(1);
     cache.dispose();
   });
+});
+
+describe('what a leaving page left in localStorage', () => {
+  async function openWith(items) {
+    vi.useFakeTimers({ now: 1_798_142_623_000, toFake: ['Date'] });
+    // A real area's items are its own properties.
+    const area = Object.assign(
+      Object.create({
+        getItem: (id) => area[id] ?? null,
+        removeItem: (id) => delete area[id],
+      }),
+      items,
+    );
+    vi.stubGlobal('window', {});
+    vi.stubGlobal('localStorage', area);
+    vi.stubGlobal('indexedDB', new IDBFactory());
+    vi.resetModules();
+    const { persist } = await import('halflife-cache/persist');
+    const { createCache } = await import('halflife-cache');
+    const cache = createCache({ name: 'notes' });
+    onTestFinished(() => {
+      cache.dispose();
+      vi.unstubAllGlobals();
+    });
+    await persist(cache).ready;
+    return { cache, area };
+  }
+
+  it('opens from the sample, and moves to IndexedDB', async () => {
+    const { cache, area } = await openWith(leftSample);
+
+    expect([cache.get('a'), cache.get('b'), cache.count]).toEqual(['last words', 'last words', 2]);
+    expect(Object.keys(area)).toEqual([]);
+  });
+
+  it.each(['', '{', '[7]', '[[1],[2,2],"halflife.outbox:other"]'])(
+    'is dropped if it is %j, and the rest opens',
+    async (text) => {
+      const { cache, area } = await openWith({ 'halflife.left:"halflife":x': text, ...leftSample });
+
+      expect(cache.count).toBe(2);
+      expect(Object.keys(area)).toEqual([]);
+    },
+  );
 });

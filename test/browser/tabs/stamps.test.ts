@@ -4,6 +4,7 @@ import {
   entriesOf,
   eventually,
   expectEntries,
+  expectNotOnDisk,
   save,
   start,
   STORAGES,
@@ -195,5 +196,51 @@ describe.concurrent.each(STORAGES)('on %s', (storage) => {
 
     expect(await site.nextVisit(migrating)).toEqual({ b: 'migrated start' });
     expect(await site.nextVisit({ storage })).toEqual({ b: 'start' });
+  });
+});
+
+describe.concurrent('a page that leaves while IndexedDB keeps its last write waiting', () => {
+  const options = { storage: 'indexedDb', shared: false };
+
+  /** Gives a tab that was open all along, once the other has changed three keys and closed. */
+  async function leaveBehindALock(site) {
+    const leaving = await site.openWith(options, { a: 'old', b: 'old', c: 'old' });
+    const staying = await site.open(options);
+    await staying.evaluate(async () => {
+      const request = indexedDB.open('halflife');
+      await new Promise((resolve) => (request.onsuccess = resolve));
+      const store = request.result.transaction('records', 'readwrite').objectStore('records');
+      const hold = () => window.isDone || (store.count().onsuccess = hold);
+      await new Promise((resolve) => (store.count().onsuccess = () => resolve(void hold())));
+    });
+    await leaving.evaluate(() =>
+      addEventListener('pagehide', () => {
+        cache.set('a', 'last words');
+        cache.set('b', 'last words');
+        cache.delete('c');
+      }),
+    );
+    await leaving.close();
+    await eventually(
+      () => staying.evaluate('JSON.stringify(localStorage)'),
+      (found) => found.toContain('last words'),
+    );
+    await staying.evaluate('isDone = true');
+    return staying;
+  }
+
+  it('has it saved by the next, where it beats only what is older', async ({ site }) => {
+    await save(await leaveBehindALock(site), { b: 'newer' });
+
+    expect(await site.nextVisit(options)).toEqual({ a: 'last words', b: 'newer' });
+    expect(await (await site.open()).evaluate('localStorage.length')).toBe(0);
+  });
+
+  it('leaves nothing that outlives a sign-out', async ({ site }) => {
+    const staying = await leaveBehindALock(site);
+    await staying.evaluate('signOut()');
+
+    await expectNotOnDisk(staying, 'last words');
+    expect(await site.nextVisit(options)).toEqual({});
   });
 });
