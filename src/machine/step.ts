@@ -63,13 +63,12 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
     case 'edited':
       if (isSpared) return [{ ...plan, until: now + BEAT }, 'note'];
       if (loading && event.isFresh) return [{ ...plan, kind: 'spoilt' }];
-      if (loading) return start({ ...plan, restarts: restarts + 1 }, now);
+      if (loading) return start(cutShort(plan, now), now);
       if (kind === 'settling') return [{ ...plan, until: now + BEAT }, 'wait'];
       return [!inFlight && (event.isBlank || (retrying && !event.isFresh)) ? again(plan) : plan];
     case 'invalidated':
       if (isSpared && event.mayBeStale) return [plan, 'note'];
-      if (loading) plan = { ...plan, endedAt: now, brakeEnd: 0, restarts: restarts + 1 };
-      return [again(plan), 'discard'];
+      return [again(loading ? cutShort(plan, now) : plan), 'discard'];
     case 'deleted':
     case 'cleared': {
       const pace = loading ? paceAfter(plan, now) : plan;
@@ -122,6 +121,11 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
 
 function owe(plan: Plan, isOwed: boolean): Step {
   return [isOwed ? { ...plan, kind: 'due' } : plan];
+}
+
+/** The load in flight ends now, so the one that replaces it follows no calm, however slow it was. */
+function cutShort(plan: Plan, now: number): Plan {
+  return { ...plan, endedAt: now, brakeEnd: 0, restarts: plan.restarts + 1 };
 }
 
 /** A load is owed, with a full round of retries. */

@@ -355,3 +355,20 @@ describe.each([true, false])(
     });
   },
 );
+
+it('a slow loader that answers each error with an edit and a clear is braked too', async () => {
+  let loads = 0;
+  const cache = testCache({
+    retry: 0,
+    async load() {
+      loads++;
+      await sleep(1200);
+      cache.update('a', (value) => value);
+      cache.clear();
+      throw httpError(503);
+    },
+  });
+  record(cache.watch('a'));
+  await advance(20 * SECOND);
+  expect(loads).toBeLessThanOrEqual(20);
+});

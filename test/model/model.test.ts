@@ -27,11 +27,14 @@ const totalSteps = wholeNumber('MODEL_STEPS', 15_000);
 const seed = wholeNumber('MODEL_SEED', 1);
 const isLong = 'MODEL_STEPS' in process.env;
 
+/** Among all the calls, several layers seldom meet on one key. */
+const LAYER_CALLS = 'optimistic optimistic optimistic commit commit rollback watch invalidate set';
+
 /** Makes a few runs. Two rounds in three leave calls out, so that the rest can build up a state. */
-async function runRound(kind: string, round: number, totals) {
+async function runRound(kind: string, round: number, totals, only?: string[]) {
   const options = { seed: seed * 100_000 + round, unbiased: true };
   const [names] = round % 3 ? fc.sample(someCalls, { ...options, numRuns: 1 }) : [];
-  const step = stepOf(names, kind === 'with a loader');
+  const step = stepOf(only ?? names, kind === 'with a loader');
   const steps = fc.array(step, { maxLength: LONGEST_RUN, size: 'max' });
   const property = fc.asyncProperty(KINDS[kind], steps, async (settings, commands) => {
     const tally = { runs: 1, steps: commands.length, ...(await run(settings, commands)) };
@@ -52,6 +55,15 @@ describe('a cache does just what the model does', { timeout: isLong ? 0 : 300_00
     }
 
     if (isLong) console.log(`${kind}, seed ${seed}:`, totals);
+    expect(totals.reactions).toBeGreaterThan(0);
+  });
+
+  it('with many layers', async () => {
+    const totals = { runs: 0, steps: 0, calls: 0, reactions: 0 };
+    for (let round = 0; totals.steps < totalSteps * 0.4; round++) {
+      await runRound('with a loader', round, totals, LAYER_CALLS.split(' '));
+    }
+
     expect(totals.reactions).toBeGreaterThan(0);
   });
 });

@@ -3,11 +3,13 @@ import { BehaviorSubject } from 'rxjs';
 import { Budget } from './budget.js';
 import { Clock } from './clock.js';
 import { Judge, Screen } from './judge.js';
-import { FEED, KEYS } from './program.js';
+import { FEED, KEYS, SECOND } from './program.js';
 import { FIRST_PAGE, Server } from './server.js';
 
 /** More replies than this within one task are a frozen page. */
 const MOST_IN_A_TASK = 300;
+
+const realNavigator = Object.getOwnPropertyDescriptor(globalThis, 'navigator');
 
 let apps = 0;
 
@@ -48,12 +50,14 @@ export class App {
 
   /** Makes the caches. Call it once the clock is installed. */
   start() {
-    const ofServer = ['latency', 'jitter', 'abortable', 'noStore'];
-    const given = Object.entries(this.settings).filter(([name]) => !ofServer.includes(name));
+    const { visible$ } = this.environment;
+    const { misreports } = this.settings;
+    const ofWorld = ['latency', 'jitter', 'abortable', 'noStore', 'misreports'];
+    const given = Object.entries(this.settings).filter(([name]) => !ofWorld.includes(name));
     const options = {
       ...Object.fromEntries(given),
       staleFor: Infinity,
-      environment: this.environment,
+      environment: misreports ? { visible$ } : this.environment,
       tags: (_value, key) => [key, 'all'],
     };
     this.docs = createCache({
@@ -72,14 +76,32 @@ export class App {
     });
     for (const cache of [this.docs, this.feeds]) {
       cache.events$.subscribe(({ type, key, value }) => {
+        if (key === 'ping') return;
         this.#mostPages = Math.max(this.#mostPages, value?.pages?.length ?? 0);
         this.#hear('event', key);
         if (type === 'error') this.#hear('error event', key);
       });
     }
+    if (!misreports) return;
+    Object.defineProperty(globalThis, 'navigator', {
+      value: { onLine: false },
+      configurable: true,
+    });
+    this.#ping();
+  }
+
+  /** The other requests of an app, which show that there is a network. */
+  #ping() {
+    for (const cache of [this.docs, this.feeds]) {
+      cache.delete('ping');
+      cache.getOrLoad('ping', { load: () => 1 }).catch(() => {});
+    }
+    this.clock.after(10 * SECOND, () => this.#ping());
   }
 
   stop() {
+    if (realNavigator) Object.defineProperty(globalThis, 'navigator', realNavigator);
+    else delete globalThis.navigator;
     this.listeners = [];
     this.docs.dispose();
     this.feeds.dispose();

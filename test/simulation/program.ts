@@ -33,6 +33,8 @@ const settings = fc.record(
     refreshOnMount: seldom,
     /** Whether the loader passes its signal on. */
     abortable: flag,
+    /** Whether the browser says throughout that it is offline, while other requests get through. */
+    misreports: pick(false, false, false, false, false, false, false, true),
     /** Whether the server forbids storing its answers. */
     noStore: pick(false, false, false, false, false, false, false, true),
   },

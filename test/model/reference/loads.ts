@@ -34,6 +34,12 @@ export function overtake(cell: Cell, value: Value) {
 /** After edits and invalidations have cost two loads in a row, the third is left to finish. */
 const isSpared = ({ load, restarts }: Cell) => !!load && !load.isSpoilt && restarts >= 2;
 
+function cutShort(cell: Cell) {
+  cell.restarts++;
+  cell.lastEnd = cell.model.now;
+  cell.brakeEnd = undefined;
+}
+
 /** An invalidation that was made at `moment`. */
 export function outdate(cell: Cell, moment = cell.model.nextMoment()) {
   const { load, model } = cell;
@@ -42,9 +48,7 @@ export function outdate(cell: Cell, moment = cell.model.nextMoment()) {
     return;
   }
   if (load) {
-    cell.restarts++;
-    cell.lastEnd = model.now;
-    cell.brakeEnd = undefined;
+    cutShort(cell);
     load.wasInvalidated = true;
   }
   discard(cell);
@@ -70,7 +74,7 @@ export function noteEdit(cell: Cell, edit?: Edit, wasBlank = false) {
     if (edit) load.edits.push(edit);
   } else if (load && cell.isFresh) load.isSpoilt = true;
   else if (load) {
-    cell.restarts++;
+    cutShort(cell);
     startLoad(cell, 'attempt', undefined, load.unattended);
   } else if (next?.is === 'pause') next.until = model.now + SECOND;
   else if (wasBlank || (next?.is === 'retry' && !cell.isFresh)) owe(cell);
