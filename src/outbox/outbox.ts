@@ -9,6 +9,7 @@ import { ItemList } from './item-list.js';
 import type { QueueEvent } from './machine/events.js';
 import { isQuiet } from './machine/saving.js';
 import { defineIn } from './mutation.js';
+import { sweepErased } from './sweep.js';
 import type { Outbox, OutboxOptions } from './types.js';
 
 /** An outbox on a given host, with its options checked. It has a driver for each owner it has seen. */
@@ -23,7 +24,8 @@ export function openOutbox(
   const waits = new Set<() => void>();
   let current: Driver | undefined;
   let ready: Promise<void> | undefined;
-  let hasOwner = false;
+  /** How often `owner$` has emitted. */
+  let emissions = 0;
   let isDisposed = false;
   let lastPage: QueueEvent;
   const list = new ItemList(host, () => current?.queue);
@@ -53,7 +55,7 @@ export function openOutbox(
       waits.add(look);
       look();
     });
-  const isReady = (): unknown => isDisposed || (current ? current.queue.reader.ready : hasOwner);
+  const isReady = (): unknown => isDisposed || (current ? current.queue.reader.ready : emissions);
   const untilWritten = (): Promise<void> =>
     until(() => [...drivers.values()].every(({ queue }) => isQuiet(queue))).then(() =>
       list.written(),
@@ -65,9 +67,9 @@ export function openOutbox(
   }
 
   function driverOf(owner: string): Driver {
+    const mark = host.signOuts.mark();
     let driver = drivers.get(owner);
     if (driver) return driver;
-    const mark = host.signOuts.mark();
     drivers.set(owner, (driver = new Driver(context, owner)));
     driver.dispatch({ type: 'erase', mark, isNews: false });
     driver.dispatch({ type: 'define', names: [...definitions.keys()] });
@@ -80,9 +82,11 @@ export function openOutbox(
       const text = `owner$ must emit a string or undefined, not ${describe(owner)}`;
       console.error(faultIn(name, text, TypeError));
     }
+    const turn = ++emissions;
     const next = typeof owner === 'string' ? driverOf(owner) : undefined;
+    // Reading the mark may bring news of a sign-out, which the app answers with a later owner.
+    if (turn !== emissions) return;
     const last = current;
-    hasOwner = true;
     if (next && next === last) return next.dispatch({ type: 'wake', wake: 'signIn' });
     // One step, so that no watcher sees two people's layers.
     transact(() => {
@@ -106,6 +110,7 @@ export function openOutbox(
   }
 
   const stops = [host.followPage(environment, dispatchToAll), host.signOuts.follow(dispatchToAll)];
+  void sweepErased(context);
   const owners = owner$.subscribe({
     next: follow,
     error(error: unknown) {

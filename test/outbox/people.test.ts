@@ -109,4 +109,23 @@ describe('items are erased, for every owner,', () => {
     await pass(60_000);
     expect([next.items, next.server.requests, next.storage.itemIds()]).toEqual([[], [], []]);
   });
+
+  it.each([':item:', ':status:', ':'])(
+    'and the next page removes a late %s record, though its owner never returns',
+    async (kind) => {
+      const page = await readyPage({ online: false });
+      page.add('a');
+      await page.outbox.flush();
+      const late = [...page.storage.records].filter(([id]) => id.includes(kind));
+      await signOut();
+      page.owner$.next('cy":item:');
+      page.add('c');
+      await page.outbox.flush();
+      const kept = [...page.storage.records.keys()];
+      for (const [id, record] of late) page.storage.records.set(id, record);
+      await page.reload({ owner: 'bob' });
+      expect([...page.storage.records.keys()]).toEqual(kept);
+      expect(page.storage.itemIds().filter((id) => id.includes('cy'))).not.toEqual([]);
+    },
+  );
 });

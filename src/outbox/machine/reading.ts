@@ -14,6 +14,11 @@ const MOST_FAILURES = 3;
 /** How long the news of an item's end may lag behind its removal, in ms. */
 export const NEWS_PATIENCE = 1000;
 
+/** That wait is in two halves: when a paused tab wakes, its timers may ring before its messages. */
+function awaitNews(step: Step): void {
+  if (!step.queue.timers.has('missing')) arm(step, 'missing', NEWS_PATIENCE / 2);
+}
+
 /** Whether every item that was saved before this one was called is known, or past finding out. */
 export function isSurveyed({ reader, writer }: Queue, item: Item): boolean {
   if (item.since < reader.surveyedAt) return true;
@@ -41,8 +46,9 @@ function admitUnreadable(step: Step, id: string, error: OutboxError): void {
 }
 
 function miss(step: Step, item: Item): void {
+  item.isOverdue &&= item.condition === 'missing';
   item.condition = item.condition === 'accepted' ? 'accepted' : 'missing';
-  if (!step.queue.timers.has('missing')) arm(step, 'missing', NEWS_PATIENCE);
+  awaitNews(step);
 }
 
 /** A pause that this tab learns of only after what would have ended it is over. */
@@ -202,7 +208,10 @@ export function giveUpMissing(step: Step): void {
   const { queue } = step;
   for (const item of [...itemsOf(queue)]) {
     if (item.condition !== 'missing') continue;
-    if (!item.witnessed) end(step, item, 'vanished');
+    if (!item.isOverdue) {
+      item.isOverdue = true;
+      awaitNews(step);
+    } else if (!item.witnessed) end(step, item, 'vanished');
     else {
       item.condition = item.savedSince = undefined;
       queue.writer.unsaved.add(item);

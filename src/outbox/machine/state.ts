@@ -72,6 +72,8 @@ export interface Item {
   savedSince: number | undefined;
   /** Called in this tab, which has been listening ever since: it cannot have ended unheard. */
   witnessed: boolean;
+  /** It has been missing for half of the wait for news. */
+  isOverdue?: boolean;
   /**
    * `accepted`: the server has it, and its result is being saved. `missing`: storage no longer has
    * it, and no tab has said why. `unreadable`: storage has a record that makes no sense.

@@ -1,8 +1,11 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { runProgram } from './program.js';
 
-/** A pause that is heard of late; a sign-out while a tab hangs in its first read. */
-const ONCE_FAULTY = [6063, 5815];
+/**
+ * A pause that is heard of late; a sign-out while a tab hangs in its first read; a sign-in in a tab
+ * that has missed a sign-out; a tab that wakes to its timers before its messages.
+ */
+const ONCE_FAULTY = [6063, 5815, 56933, 32123];
 
 it('keeps every item, its order and its owner, whatever tabs, server and disk do', async () => {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
