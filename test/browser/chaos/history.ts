@@ -31,15 +31,12 @@ export class History {
   #countBefore = { least: 0, most: 0 };
 
   /** Notes a change, and fills in what the tab answers, if it lives to. */
-  async change(
-    asked: Pick<Change, 'type' | 'key' | 'id'>,
-    answer: Promise<Partial<Change> & { at?: number }>,
-  ) {
+  async change(asked: Pick<Change, 'type' | 'key' | 'id'>, answer: Promise<Partial<Change>>) {
     const change: Change = { ...asked, from: Date.now(), until: Infinity };
     this.#changes.push(change);
-    const { at, user, isConfirmed } = await answer;
-    Object.assign(change, { from: at ?? change.from, until: at ?? Date.now(), user, isConfirmed });
-    if (isConfirmed) this.confirmed.changes++;
+    const told = await answer;
+    Object.assign(change, { until: Date.now() }, told);
+    if (change.isConfirmed) this.confirmed.changes++;
   }
 
   async count(answer: Promise<{ user?: string; total?: number }>) {

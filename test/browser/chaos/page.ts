@@ -37,9 +37,11 @@ for (const cache of [notes, counts]) {
 
 /** Makes a change, and tells when, and whether `flush()` confirmed it. */
 async function change(make: () => boolean, flushes: boolean) {
-  const [at, by] = [Date.now(), user];
-  const isConfirmed = make() && flushes && (await savingNotes.flush());
-  return { at, user: by, isConfirmed };
+  const [from, by] = [Date.now(), user];
+  const isMade = make();
+  // On a busy machine, another tab can act in the middle of the call.
+  const until = Date.now();
+  return { from, until, user: by, isConfirmed: isMade && flushes && (await savingNotes.flush()) };
 }
 
 const app = {
