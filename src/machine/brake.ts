@@ -11,7 +11,7 @@ const FREE_LOADS = 5;
 
 /** What the brake knows of a key. It outlives deletes, clears and a short absence of watchers. */
 export interface Pace {
-  /** Loads in a row that stored nothing, and when the last load ended. */
+  /** Loads in a row that stored nothing, and when the last load, or a retry's wait, ended. */
   readonly wasted: number;
   readonly endedAt: number;
   /** The end of the brake's wait, once that has begun; else 0. */

@@ -49,7 +49,8 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
     case 'doubted':
       return [kind === 'failed' ? { ...plan, kind: 'doubted' } : plan];
     case 'waited':
-      return [{ ...plan, kind: retrying ? 'paused' : 'due' }];
+      // A retry's wait is no calm, or each long one would end the brake's count.
+      return [retrying ? { ...plan, kind: 'paused', endedAt: now } : { ...plan, kind: 'due' }];
     case 'left':
       if (!event.isLast)
         return [event.isOld && kind === 'asleep' ? { ...plan, count: count - 1 } : plan];

@@ -372,3 +372,12 @@ it('a slow loader that answers each error with an edit and a clear is braked too
   await advance(20 * SECOND);
   expect(loads).toBeLessThanOrEqual(20);
 });
+
+it('a retry that waits over a second does not end the count of a loop', async () => {
+  const { cache, server } = served({ error: httpError(503), retry: 1, retryDelay: 1500 });
+  let failures = 0;
+  // It cuts five retries short, lets one go, and so on.
+  replyToErrors(cache, () => ++failures % 6 && cache.delete('a'));
+  await advance(MINUTE);
+  expect(server.requests).toBeLessThanOrEqual(20);
+});

@@ -54,6 +54,7 @@ export const expectsLoad = (cell: Cell) =>
 export function endWait(cell: Cell) {
   const { next, model } = cell;
   if (!(model.now >= next?.until)) return;
+  if (next.is === 'retry') cell.lastEnd = model.now;
   cell.next = { is: next.is === 'retry' ? 'retry' : 'owed' };
 }
 
