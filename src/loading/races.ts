@@ -54,8 +54,8 @@ export function outdateLoad<K, V>(
 }
 
 /**
- * A load that an invalidation discarded does not count towards the brake, unless it fails by itself
- * or did the invalidating: a loader may answer each 401 with `invalidateAll`.
+ * A load that an invalidation or an edit replaced does not count towards the brake, unless it fails
+ * by itself or made that call: a loader may answer each 401 with `invalidateAll`.
  */
 export function blameLoad<K, V>(load: Load<K, V>): void {
   if (!load.isExcused || isCurrent(load) || !load.slot.activity) return;

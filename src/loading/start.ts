@@ -71,8 +71,10 @@ export function drive<K, V>(
 export function editLoad<K, V>(slot: Slot<K, V>, edit?: Edit<V>, isBlank?: boolean): void {
   const { activity } = slot;
   if (!activity) return;
+  const { load } = activity;
   const effect = drive(slot, { type: 'edited', isFresh: isFresh(slot, Date.now()), isBlank });
-  if (effect === 'note' && edit) (activity.load!.edits ??= []).push(edit);
+  if (effect === 'start') load!.isExcused = true;
+  if (effect === 'note' && edit) (load!.edits ??= []).push(edit);
 }
 
 /** Announces the half-life and, unless the delegate has renewed the value, reloads it. */

@@ -55,7 +55,7 @@ export interface Load<K = unknown, V = unknown> extends Chained<Load<K, V>> {
   /** If it was left to finish: the edits to run again over its result, and when it was outdated. */
   edits?: Edit<V>[];
   outdatedAt?: number;
-  /** An invalidation met it, and it has not been counted as a load that stored nothing. */
+  /** An invalidation or an edit met it, and it has not been counted as a load that stored nothing. */
   isExcused?: boolean;
   /** Runs out at the `timeout`. */
   timer?: ReturnType<typeof setTimeout>;

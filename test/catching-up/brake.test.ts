@@ -381,3 +381,22 @@ it('a retry that waits over a second does not end the count of a loop', async ()
   await advance(MINUTE);
   expect(server.requests).toBeLessThanOrEqual(20);
 });
+
+it('a load that edits its key and then fails counts, though its replacement is aborted', async () => {
+  let loads = 0;
+  const cache = testCache({
+    retry: 0,
+    async load(_key, { signal }) {
+      loads++;
+      await sleep(300);
+      signal.throwIfAborted();
+      cache.update('a', (value) => value);
+      cache.invalidate('a');
+      cache.clear();
+      throw httpError(503);
+    },
+  });
+  record(cache.watch('a'));
+  await advance(MINUTE);
+  expect(loads).toBeLessThanOrEqual(30);
+});

@@ -35,6 +35,7 @@ export function overtake(cell: Cell, value: Value) {
 const isSpared = ({ load, restarts }: Cell) => !!load && !load.isSpoilt && restarts >= 2;
 
 function cutShort(cell: Cell) {
+  cell.load.wasCutShort = true;
   cell.restarts++;
   cell.lastEnd = cell.model.now;
   cell.brakeEnd = undefined;
@@ -47,10 +48,7 @@ export function outdate(cell: Cell, moment = cell.model.nextMoment()) {
     load.outdatedAt = Math.min(load.outdatedAt ?? Infinity, moment);
     return;
   }
-  if (load) {
-    cutShort(cell);
-    load.wasInvalidated = true;
-  }
+  if (load) cutShort(cell);
   discard(cell);
   owe(cell);
 }
@@ -134,8 +132,8 @@ export function startLoad(
     if (added) return (fill(added), goOn());
     if (load.moment < model.silencedAt) return fail(cell, load, aborted());
     const settle = (outcome: Page | Error, expiresAt?: number) => {
-      // The brake overlooks a load that an invalidation cost, unless it would have failed anyway.
-      if (load.wasInvalidated && outcome instanceof Error && cell.isActive) cell.wasted++;
+      // The brake overlooks a load that was cut short, unless it would have failed anyway.
+      if (load.wasCutShort && outcome instanceof Error && cell.isActive) cell.wasted++;
       if (load.ended) return;
       if (outcome instanceof Error) return fail(cell, load, outcome);
       fill({ page: outcome, cursor, expiresAt });

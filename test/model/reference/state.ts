@@ -56,7 +56,7 @@ export interface Load {
   /** A read began it at half-life, so it needs nobody to wait for it. */
   unattended?: boolean;
   ended?: boolean;
-  wasInvalidated?: boolean;
+  wasCutShort?: boolean;
   startedAt: number;
   moment: number;
   /** The bulk calls made meanwhile, each with its test of the result. */
