@@ -47,7 +47,7 @@ export function land<K, V>(load: Load<K, V>, result: V): void {
   else if (slot.activity!.plan.kind !== 'spoilt') return takeResult(load, draft!, now);
   else {
     passOnWaiters(slot);
-    tell(slot, { type: 'landed', isWatched: slot.activity!.demand > 0 }, now);
+    tell(slot, { type: 'landed' }, now);
   }
   endLoad(load);
 }
@@ -84,11 +84,7 @@ function takeResult<K, V>(load: Load<K, V>, draft: Draft<V>, now: number): void 
     emitter(core)?.({ type: 'load', key, value, duration: now - load.startedAt });
   }
   const isLive = (load.live = !!load.subscription);
-  tell(
-    slot,
-    { type: 'landed', isStored: slot.phase < UNSTORED, isLive, isWatched: activity.demand > 0 },
-    now,
-  );
+  tell(slot, { type: 'landed', isStored: slot.phase < UNSTORED, isLive }, now);
   if (isLive) fedLive.add(slot);
   else finish(load);
   for (const waiter of waiters) waiter.resolve(value);

@@ -65,7 +65,6 @@ export type PlanEvent =
       readonly type: 'landed';
       readonly isStored?: boolean;
       readonly isLive?: boolean;
-      readonly isWatched: boolean;
     }
   /** The load failed. The times are from now; with no `delay` there is no retry. */
   | {

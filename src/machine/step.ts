@@ -88,10 +88,10 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
     }
 
     case 'landed': {
-      const isFirm = !event.isWatched;
+      // A load that follows edits is firm: the value is fresh, so a remount would not ask for it.
       if (kind === 'spoilt') {
         return [
-          { ...IDLE, kind: 'waiting', until: now + BEAT, restarts: restarts + 1, isFirm },
+          { ...IDLE, kind: 'waiting', until: now + BEAT, restarts: restarts + 1, isFirm: true },
           'wait',
         ];
       }
@@ -99,7 +99,7 @@ export function step(plan: Plan, event: PlanEvent, now: number): Step {
       const next = event.isStored ? IDLE : afresh(paceAfter(plan, now), 'idle');
       // The server may have had the replayed edits already, so one more load puts that right.
       return plan.until
-        ? [{ ...next, kind: 'settling', until: plan.until, isFirm }, 'wait']
+        ? [{ ...next, kind: 'settling', until: plan.until, isFirm: true }, 'wait']
         : [next];
     }
     case 'failed': {

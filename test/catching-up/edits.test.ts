@@ -348,3 +348,23 @@ describe('the reload of an edited value', () => {
     expect(screen.last).toMatchObject({ value: 'v1', stale: false });
   });
 });
+
+describe('the load that follows edits outlasts a remount', () => {
+  it.each([
+    ['after a load that was not stored', 1, true],
+    ['after edits that ran again over a result', 3, false],
+  ])('%s', async (_name, count, hasValue) => {
+    const { cache, server } = served({ value: ['news'], lifetime: HOUR });
+    if (hasValue) cache.set('a', ['old']);
+    const first = record(cache.watch('a', { refreshEvery: MINUTE }));
+    // Into the first poll.
+    if (hasValue) await advance(MINUTE + 10);
+    for (let index = 0; index < count; index++) push(cache, 'a', 'edit');
+    await advance(300);
+    server.value = ['news', 'edit', 'more'];
+    first.stop();
+    record(cache.watch('a'));
+    await advance(2 * SECOND);
+    expect(cache.peek('a')).toEqual(['news', 'edit', 'more']);
+  });
+});

@@ -63,7 +63,7 @@ function land(world, { isStored = true, isLive = false } = {}) {
   if (world.plan.kind === 'spoilt') isLive = false;
   else Object.assign(world, { value: 'fresh', isAwaited: false });
   Object.assign(world, { loads: +isLive, isOutdated: false });
-  tell(world, { type: 'landed', isStored, isLive, isWatched: world.watchers > 0 });
+  tell(world, { type: 'landed', isStored, isLive });
   if (isOutdated) invalidate(world);
 }
 

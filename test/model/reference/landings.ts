@@ -64,7 +64,7 @@ function passOver(cell: Cell) {
 
 function plan(cell: Cell, is: 'wait' | 'pause', until: number) {
   cell.next = { is, until };
-  cell.needsNoWatcher = !cell.isWanted;
+  cell.needsNoWatcher = true;
 }
 
 export function reportFailure(cell: Cell, error: Error) {
