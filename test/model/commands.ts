@@ -148,6 +148,12 @@ function leave(world: World, { which }) {
   );
 }
 
+/** Showing the key is when its layers notice that it has been written since their last commit. */
+function watchInModel(cell, watcher) {
+  reads.watch(cell, watcher);
+  if (cell.isShown) layers.layered(cell);
+}
+
 function watch(world: World, { key, cell, loads }) {
   const watcher = { cell, loads, subscription: undefined, last: undefined };
   const hear = world.subscriber((entry) => (watcher.last = entry));
@@ -158,7 +164,7 @@ function watch(world: World, { key, cell, loads }) {
       watcher.subscription = world.cache.watch(key, { load: loads }).subscribe(listen);
       world.watchers.push(watcher);
     },
-    () => reads.watch(cell, watcher),
+    () => watchInModel(cell, watcher),
   );
 }
 
@@ -181,7 +187,7 @@ function watchValue(world: World, { key, cell, loads }) {
   // In a batch, as nothing else tells a value sent on subscription from one sent just after it.
   world.call(
     () => world.cache.batch(() => world.withinChange(subscribe)),
-    () => reads.watch(cell, watcher),
+    () => watchInModel(cell, watcher),
   );
 }
 

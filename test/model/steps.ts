@@ -6,6 +6,7 @@ import { Clock } from './clock.js';
 import { callOf, makeCall, shape, takeChosen, which } from './commands.js';
 import { makePage } from './data.js';
 import { pick, sometimes, TICK, ticks, upTo } from './options.js';
+import { endWait } from './reference/pace.js';
 import { passTask } from './reference/whole.js';
 import { World } from './world.js';
 
@@ -104,6 +105,11 @@ async function takeStep(world: World, command) {
     const { andThen } = command;
     act(world, andThen.do === 'getOrCompute' ? { do: 'batch', calls: [andThen] } : andThen);
     await promisesSettled();
+    // Keys that are overdue come to rest in any order, so their waits must have ended by then.
+    world.call(
+      () => {},
+      () => world.model.cells.forEach(endWait),
+    );
     world.isLagging = false;
     fireTimers(world);
     await finishStep(world);

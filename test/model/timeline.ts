@@ -25,6 +25,15 @@ export class Timeline {
     return index < 0 ? this.#open.length : index;
   }
 
+  has(key: number) {
+    return this.rank(key) < this.#open.length;
+  }
+
+  /** The first unmatched entry. */
+  get next() {
+    return this.#open[0]?.text;
+  }
+
   match(key: number, expected: string) {
     this.matched++;
     if (!this.isRecorded) return;

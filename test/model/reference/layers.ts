@@ -37,6 +37,7 @@ export const layered = (cell: Cell) =>
 
 export function addLayer(cell: Cell, layer: Layer) {
   ageAsking(cell);
+  cell.model.touched.add(cell);
   cell.stack ??= { layers: [], lastCommit: 0, lastLost: 0, owesReload: false };
   if (cell.isShown) baseOf(cell);
   Object.assign(layer, { state: 'pending', moment: cell.model.nextMoment(), landed: cell.landed });
@@ -80,18 +81,22 @@ export function attendToLayers(cell: Cell) {
   if (!stack.owesReload && !expectsLoad(cell)) drop(cell, confirming());
   foldWritten(cell);
   if (!stack.layers.length) dropStack(cell);
+  else if (cell.isShown) baseOf(cell);
 }
 
 const isOpen = (cell: Cell, layer: Layer) => isPending(layer) && cell.stack?.layers.includes(layer);
 
 export function rollback(cell: Cell, layer: Layer) {
-  if (isOpen(cell, layer)) drop(cell, [layer]);
+  if (!isOpen(cell, layer)) return;
+  cell.model.touched.add(cell);
+  drop(cell, [layer]);
 }
 
 export function commit(cell: Cell, layer: Layer, answer: Value | undefined) {
   if (!isOpen(cell, layer)) return;
   const { stack, model } = cell;
   const { hasLoader } = model.settings;
+  model.touched.add(cell);
   // Nobody knows which of two commits that crossed the server took last.
   stack.owesReload ||= layer.moment < stack.lastCommit;
   stack.lastCommit = Math.max(stack.lastCommit, layer.moment);

@@ -44,6 +44,7 @@ function cutShort(cell: Cell) {
 /** An invalidation that was made at `moment`. */
 export function outdate(cell: Cell, moment = cell.model.nextMoment()) {
   const { load, model } = cell;
+  model.touched.add(cell);
   if (isSpared(cell) && model.settings.allowStale) {
     load.outdatedAt = Math.min(load.outdatedAt ?? Infinity, moment);
     return;

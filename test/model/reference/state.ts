@@ -223,6 +223,8 @@ export class Cell {
 const COUNTED_EVENTS = { refresh: 'refreshes', evict: 'evictions', expire: 'expirations' };
 
 export class Model {
+  /** The keys that were changed since the model was last at rest, in that order. */
+  readonly touched = new Set<Cell>();
   now = 0;
   uses = 0;
   #moments = 0;

@@ -36,6 +36,7 @@ export function toHold(
 export function store(cell: Cell, held: Held) {
   const previous = cell.isStored ? cell.held.value : undefined;
   cell.emit({ type: 'set', value: held.value, previous, expiresAt: held.expiresAt });
+  cell.model.touched.add(cell);
   cell.held = held;
   cell.asking = false;
   markUsed(cell);

@@ -4,7 +4,7 @@ import { attendToLayers, dropStack, layered, shownLayers } from './layers.js';
 import { abandon, aborted, discard, forgetLoads, startLoad } from './loads.js';
 import { doubt, endWait, nextLoad, releaseBrake, startAfresh } from './pace.js';
 import { ageAsking, reachHalfLife, update } from './reads.js';
-import type { Cell, Edit, Model, Settings } from './state.js';
+import { isPending, type Cell, type Edit, type Model, type Settings } from './state.js';
 import { ageUnpinned, evict, evictIfTooLarge, forget } from './store.js';
 import { invalidate, take } from './writes.js';
 
@@ -110,9 +110,18 @@ export function attendTo(cell: Cell) {
 export function comeToRest(model: Model) {
   const { cells, calls, events } = model;
   const activity = () => calls.matched + events.matched;
+  // Keys whose last layers went in one change are let go in the order in which it reached them.
+  const isBare = ({ stack }: Cell) => stack && !stack.layers.some(isPending);
+  for (const cell of model.touched) if (isBare(cell)) attendToLayers(cell);
+  model.touched.clear();
   for (let before; before !== activity();) {
     before = activity();
-    const inOrder = cells.toSorted((a, b) => calls.rank(a.key) - calls.rank(b.key));
+    const byCall = cells.toSorted((a, b) => calls.rank(a.key) - calls.rank(b.key));
+    // A key that ages unasked makes no call, but may have done so before another's delegate ran.
+    const unasked = model.settings.delegate?.shouldKeep ? /^refresh/ : /^(refresh|expire)/;
+    const isUnasked = unasked.test(events.next ?? '');
+    const isFirst = ({ key }: Cell) => isUnasked && !events.rank(key) && !calls.has(key);
+    const inOrder = [...cells.filter(isFirst), ...byCall];
     inOrder.some((cell) => (attendTo(cell), activity() !== before));
   }
   // Of a key that nothing needs, only the brake and `Retry-After` are remembered.
@@ -120,6 +129,7 @@ export function comeToRest(model: Model) {
     if (cell.isActive) continue;
     startAfresh(cell);
     cell.reload = undefined;
+    if (!cell.held) for (const load of cell.outdated) load.wasCutShort = false;
   }
 }
 
