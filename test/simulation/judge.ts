@@ -157,7 +157,7 @@ export class Judge {
       obstacles ? this.clock.now : freeAt,
       troubleEndsAt + TRIES * BACK_OFF,
     );
-    return from + aFewLoads + (noStore ? BACK_OFF : 0);
+    return from + aFewLoads + (noStore ? TRIES * BACK_OFF : 0);
   }
 
   checkProgress(screen: Screen) {
