@@ -1,5 +1,6 @@
 import { itemsOf } from '../state/chain.js';
 import type { Slot } from '../state/slot.js';
+import { halfLifeOf } from '../state/standing.js';
 import { guard } from '../streams/events.js';
 import { checkOptions, WATCH_RULES } from './validation.js';
 
@@ -20,10 +21,11 @@ export function planPolls<K, V>(slot: Slot<K, V>): void {
   }
   activity.every = shortest;
   // With no load on record, a value that was here before its watchers is polled by its age.
+  // Its half-life tells that of the last whole value, as edits must not put the poll off.
   const { wasted, endedAt } = activity.plan;
   activity.endedAt ??= wasted
     ? endedAt
     : value === undefined
       ? Date.now() - core.bornAt
-      : slot.writtenAfter;
+      : Math.min(slot.writtenAfter, halfLifeOf(slot) - slot.lifetime / 2 - core.bornAt);
 }

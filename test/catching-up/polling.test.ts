@@ -5,6 +5,17 @@ import { gaps, httpError, served } from './support';
 withFakeClock();
 
 describe('refreshEvery', () => {
+  it('is not put off by an edit before a remount', async () => {
+    const { cache, server, watch } = served();
+    const first = watch('a', { refreshEvery: 2 * SECOND });
+    await advance(1500);
+    cache.update('a', (value) => `${value}!`);
+    first.stop();
+    watch('a', { refreshEvery: 2 * SECOND });
+    await advance(3 * SECOND);
+    expect(server.times).toEqual([0, 2100, 4200]);
+  });
+
   it.each([{}, { autoRefresh: false }, { lifetime: 0 }])(
     'reloads that long after each load ends, under %o',
     async (options) => {
