@@ -27,12 +27,18 @@ export function webStorage(
 }
 
 function shelfIn(area: Storage): Shelf {
-  const sortedIds = (): string[] =>
-    Array.from({ length: area.length }, (_, index) => area.key(index) ?? '').sort();
+  function sortedIds(prefix: string = ''): string[] {
+    const ids: string[] = [];
+    for (let index = 0, { length } = area; index < length; index++) {
+      const id = area.key(index);
+      if (id?.startsWith(prefix)) ids.push(id);
+    }
+    return ids.sort();
+  }
   return {
     stamped: true,
     async read(prefix, take) {
-      const ids = sortedIds().filter((id) => id.startsWith(prefix));
+      const ids = sortedIds(prefix);
       // Another tab may remove an item between the listing and the reading.
       take(ids.map((id) => [id, area.getItem(id)] as const).filter(([, text]) => text !== null));
     },

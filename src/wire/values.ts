@@ -56,6 +56,7 @@ export function decodeParsed(data: unknown): unknown {
  * a part counts each time that it is met. With none, only the holes of arrays do: a million at most.
  */
 export function checkSize<T>(data: T, maxParts?: number): T {
+  if (!isObject(data)) return data;
   const seen = new Set<unknown>();
   const pending: unknown[] = [data];
   let left = maxParts ?? 1e6;
