@@ -28,13 +28,7 @@ const config: StorybookConfig = {
       resolve: { alias: sourceAliases },
       // Found late, a dependency makes Vite reload the page in the middle of a play function.
       optimizeDeps: {
-        include: [
-          'rxjs',
-          'devalue',
-          'react/jsx-dev-runtime',
-          'react-router',
-          'react-hook-form',
-        ],
+        include: ['rxjs', 'devalue', 'react/jsx-dev-runtime', 'react-router', 'react-hook-form'],
       },
     }),
 };
