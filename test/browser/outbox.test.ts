@@ -69,12 +69,11 @@ describe.concurrent('in real tabs', () => {
     'another takes over at the %s of the sender, and each change is applied once',
     async (stop, test) => {
       const { server, open, tab } = await site(test);
-      const tabs = [tab, await open(), await open()];
+      // Alone at first, so that it is the sender.
       server.next('withheld');
-      await Promise.all(tabs.slice(1).map((other) => other.setOffline(true)));
       await tab.evaluate(`app.add('first')`);
       await soon(() => server.applied, ['add first']);
-      await Promise.all(tabs.slice(1).map((other) => other.setOffline(false)));
+      const tabs = [tab, await open(), await open()];
       const queueThree = (one: Tab, index: number) =>
         one.evaluate(`['a', 'b', 'c'].map((letter) => app.add(letter + ${index})).at(-1)`);
       await Promise.all(tabs.map(queueThree));
