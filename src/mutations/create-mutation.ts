@@ -16,21 +16,22 @@ export const CALL_RULES: Rules = {
 };
 
 /** The scope that a call asks for. What `forEach` or a form passes after the input is ignored. */
-function scopeIn(options: unknown): Scope {
+function scopeIn(options: unknown): Scope | undefined {
   if (homes.has(options as Scope)) throw new TypeError('A mutation takes its scope as { scope }');
   const isOptions = typeof options === 'object' && options && isPlain(options);
-  if (!isOptions || 'preventDefault' in options || 'type' in options) return rootScope;
+  if (!isOptions || 'preventDefault' in options || 'type' in options) return undefined;
   checkOptions('', options, CALL_RULES);
-  return (options.scope as Scope | undefined) ?? rootScope;
+  return options.scope as Scope | undefined;
 }
 
 /** Makes a mutation of a function that carries out a whole call, its own callbacks included. */
 export function defineMutation<Input, Value>(
   start: (input: Input, scope: Scope) => Promise<Value>,
   meta?: unknown,
+  defaultScope: Scope = rootScope,
 ): MutationFunction<Input, Value> {
   const call = async (input: Input, options: unknown): Promise<Value> =>
-    start(input, scopeIn(options));
+    start(input, scopeIn(options) ?? defaultScope);
   const mutation = (input: Input, options?: unknown): Promise<Value> => {
     const result = call(input, options);
     result.catch(() => {});

@@ -54,7 +54,11 @@ export function defineIn(
     const definition = { ...options, send } as Definition;
     if (Array.isArray(definition.invalidates)) planInvalidations(definition.invalidates);
     register(name, definition);
-    const mutation = defineMutation((input, scope) => enqueue(name, input, scope), definition.meta);
+    const mutation = defineMutation(
+      (input, scope) => enqueue(name, input, scope),
+      definition.meta,
+      context.scope,
+    );
     return mutation as MutationFunction<Input, Value>;
   };
 }

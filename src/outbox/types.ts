@@ -13,7 +13,7 @@ export interface OutboxOptions {
   storage?: StorageAdapter;
   /** Tells of focus and the network. Default: the document and `navigator.onLine`. */
   environment?: Environment;
-  /** Where the layers of restored items, and of other tabs' items, go. Default: `rootScope`. */
+  /** The scope of restored items, other tabs' items, and calls that name none. Default: `rootScope`. */
   scope?: Scope;
 }
 

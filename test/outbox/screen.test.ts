@@ -1,5 +1,7 @@
 import { createScope, optimistic, rootScope, watchFailures } from 'halflife-cache';
 import { persist } from 'halflife-cache/persist';
+import { createOutbox } from 'halflife-cache/outbox';
+import { of } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { answer, memoryStorage, pass, readyPage, withQuietClock } from './support.js';
 
@@ -54,6 +56,28 @@ describe('the layers of unsent items', () => {
     rootScope.clear();
     await pass();
     expect([page.screens.at(-2), page.screen(), page.items.length]).toEqual(['a b', 'news a b', 2]);
+  });
+
+  it('go to the scope of the outbox, as do invalidations, if the call names none', async () => {
+    const { words, server } = await readyPage();
+    const scope = createScope();
+    const outbox = createOutbox({
+      name: 'own',
+      owner$: of('ann'),
+      storage: memoryStorage(),
+      scope,
+    });
+    const add = outbox.mutation('add', server.send, {
+      optimistic: (word, given) => optimistic(given.of(words), undefined, () => [word]),
+      invalidates: [words],
+    });
+    scope.of(words).set(undefined, []);
+    add('a');
+    expect([words.entry().value, scope.of(words).entry().value]).toEqual([[], ['a']]);
+    await pass(100);
+    expect([words.entry().stale, scope.of(words).entry().stale]).toEqual([false, true]);
+    outbox.dispose();
+    scope.dispose();
   });
 
   it('go to the scope of the call', async () => {
