@@ -15,3 +15,11 @@ it('simulated apps catch up, and never flood their server', { timeout: 300_000 }
   expect(programs).toBe(500);
   for (const count of [calls, replies, requests]) expect(count).toBeGreaterThan(programs);
 });
+
+it.each([
+  [6120, 'needs the load that follows replayed edits'],
+  [131_317, 'remounts before that load'],
+  [198_096, 'remounts a polled key that is edited'],
+])('so does the rare one of seed %i, which %s', async (seed) => {
+  expect((await simulate(seed, 1)).requests).toBeGreaterThan(0);
+});
