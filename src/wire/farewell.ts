@@ -1,6 +1,6 @@
 import { fixedPlace, known, readMark } from './mark.js';
 import { onPage, SLEEPS, WAKES } from './page.js';
-import { ROOT, type Shelf } from './shelf.js';
+import { ROOT, STAMP_ENDING, type Shelf } from './shelf.js';
 import { newId } from './stamps.js';
 import { decode, encode } from './values.js';
 
@@ -20,7 +20,7 @@ interface Write {
   copy?: string;
 }
 
-const isStamped = ([id]: Records[0]): boolean => id.startsWith(ROOT) && /@\d{16}\w*$/.test(id);
+const isStamped = ([id]: Records[0]): boolean => id.startsWith(ROOT) && STAMP_ENDING.test(id);
 
 /** Makes the last writes of a page outlive it, in the IndexedDB database of this name. */
 export function withFarewell(name: string, shelf: Shelf): Shelf {

@@ -25,6 +25,9 @@ const shelves = /* @__PURE__ */ new WeakMap<AnyAdapter, Shelf>();
 /** The range of all ids that start with a prefix. */
 export const under = (prefix: string): Removal => [prefix, `${prefix}\uffff`];
 
+/** What `stampedId` adds to an id. */
+export const STAMP_ENDING: RegExp = /@\d{16}\w*$/;
+
 /** The id of one change of a record. Ids sort as `compare` orders their changes. */
 export function stampedId(id: string, stamp: number, by: string = ''): string {
   return `${id}@${String(stamp).padStart(16, '0')}${by}`;
@@ -40,7 +43,7 @@ export function adapterOf(shelf: Shelf, structured: boolean): StorageAdapter<unk
       const found = new Map<string, unknown>();
       await shelf.read(prefix, (items) => {
         for (const [id, stored] of items) {
-          if (id) found.set(isStamped(id) ? id.replace(/@\d{16}\w*$/, '') : id, stored);
+          if (id) found.set(isStamped(id) ? id.replace(STAMP_ENDING, '') : id, stored);
         }
       });
       return [...found];
